@@ -1,0 +1,1 @@
+"""The calorimeter's software, from the calculation up to the command line."""

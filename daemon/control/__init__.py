@@ -1,0 +1,1 @@
+"""The run itself, and the only code that touches a relay."""

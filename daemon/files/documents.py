@@ -1,0 +1,93 @@
+"""TOML documents, and errors in them told in the user's words."""
+
+import difflib
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from bombcal.daemon.errors import BombcalError
+from bombcal.daemon.files.text import decode, read_bytes
+
+Document = dict[str, Any]
+SIZE_LIMIT = 2**18
+
+
+class Section(BaseModel):
+    """One table of a document. A key that nothing reads is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def read_toml(path: Path) -> Document:
+    return parse_toml(decode(read_bytes(path, SIZE_LIMIT), str(path))[0], str(path))
+
+
+def parse_toml(text: str, source: str) -> Document:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise BombcalError(
+            f"{source}: not valid TOML: {error}. Each line is key = value, with text and quantities in "
+            f'straight quotes, such as mass = "0.9955 g".'
+        ) from None
+
+
+def validate(model: type[Model], document: Mapping[str, Any], source: str) -> Model:
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        # A misspelt key also shows up as a missing one, and the misspelling is the better news.
+        first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+        place = key_path(first["loc"])
+        raise BombcalError(f"{source}: {place + ': ' if place else ''}{_explain(model, first)}.") from None
+
+
+def key_path(location: tuple[int | str, ...]) -> str:
+    """("auxiliary", 0, "mass") as people count: auxiliary.1.mass."""
+    return ".".join(str(part + 1) if isinstance(part, int) else part for part in location)
+
+
+def suggestion(word: str, known: list[str]) -> str:
+    nearest = difflib.get_close_matches(word.lower(), known, n=1)
+    return f"did you mean {nearest[0]}" if nearest else f"use one of {', '.join(known)}"
+
+
+def _explain(model: type[BaseModel], details: ErrorDetails) -> str:
+    match details["type"]:
+        case "extra_forbidden":
+            *parents, key = details["loc"]
+            return f"unknown key; {suggestion(str(key), _keys_under(model, parents))}"
+        case "missing":
+            return "missing; add it"
+        case "value_error":
+            return str(details["ctx"]["error"]).rstrip(".")
+        case "model_type" | "dict_type":
+            return f"must be a table, written [{key_path(details['loc'])}]"
+        case "list_type" | "tuple_type":
+            return "must be a list, written in [brackets], or a repeated table, written [[name]]"
+        case _:
+            return f"{details['input']!r:.60} will not do; {details['msg'].replace('Input', 'it')}"
+
+
+def _keys_under(model: type[BaseModel], parents: list[int | str]) -> list[str]:
+    for part in parents:
+        # List indices and the names in a table of tables are no fields.
+        field = model.model_fields.get(str(part))
+        if field is not None:
+            model = next(_models_in(field.annotation), model)
+    return list(model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if arguments := get_args(annotation):
+        for argument in arguments:
+            yield from _models_in(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation

@@ -1,0 +1,116 @@
+"""Quantities as people type them: a number and its unit, in one string."""
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
+
+from pydantic import BeforeValidator
+
+from bombcal.daemon.errors import BombcalError
+
+DIFFERENCE = "delta_degC"
+"""The unit to ask for when a temperature is a difference, so that "0.1 K" and "0.1 degC" agree."""
+
+_NUMBER_THEN_UNIT = re.compile(
+    r"(?P<number>[+-]?(?:\d{1,3}(?: \d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(?P<unit>.*)",
+    re.DOTALL,
+)
+# pint evaluates expressions, so it is only ever handed names with one-digit powers.
+_UNIT = re.compile(r"(?:1/)?(?:[^\W\d]+(?:\^-?\d(?![\d^]))?|[°%/*() ])+")
+_LONGEST = 80
+
+
+def parse_number(text: str) -> float:
+    """A number with a decimal point or a decimal comma."""
+    digits = text.replace(" ", "")
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", digits):
+        raise BombcalError(
+            f"the comma in {text} could mark decimals or thousands; "
+            f"write {digits.replace(',', '.')} or {digits.replace(',', '')}"
+        )
+    try:
+        value = float(digits.replace(",", "."))
+    except ValueError:
+        raise BombcalError(f"{text} is not a number; use one decimal mark and no thousands marks") from None
+    if not math.isfinite(value):
+        raise BombcalError(f"{text} is not a finite number; check the digits")
+    return value
+
+
+def parse_quantity(text: object, unit: str) -> float:
+    """The magnitude of a string such as "995.5 mg" in `unit`."""
+    shown = "K" if unit == DIFFERENCE else unit
+    if isinstance(text, int | float) and not isinstance(text, bool):
+        raise BombcalError(f'{text} has no unit; write it in quotes with one, such as "{text} {shown}"')
+    match = None
+    if isinstance(text, str) and len(text) <= _LONGEST:
+        match = _NUMBER_THEN_UNIT.fullmatch(_plain(text))
+    if match is None:
+        raise BombcalError(f'{text!r:.{_LONGEST}} is not a number with a unit; write it like "1.5 {shown}"')
+    value = parse_number(match["number"])
+    if not match["unit"]:
+        raise BombcalError(f'"{text}" has no unit; add one, such as "{match["number"]} {shown}"')
+    if match["unit"] == unit:
+        return value
+    conversion = _conversion(match["unit"], unit)
+    if conversion is None:
+        raise BombcalError(f'the unit in "{text}" cannot be converted to {shown}; use {shown} or its like')
+    scale, offset = conversion
+    return value * scale + offset
+
+
+def quantity(
+    unit: str, *, above: float | None = None, least: float | None = None, most: float | None = None
+) -> BeforeValidator:
+    """For a model's field: `mass: Annotated[float, quantity("g", above=0)]`."""
+    shown = "K" if unit == DIFFERENCE else unit
+
+    def convert(text: object) -> float:
+        try:
+            value = parse_quantity(text, unit)
+        except BombcalError as error:
+            raise ValueError(str(error)) from None
+        if above is not None and value <= above:
+            raise ValueError(f'"{text}" is too small; it must be more than {above:g} {shown}')
+        if least is not None and value < least - 1e-9 * abs(least):
+            raise ValueError(f'"{text}" is too small; it must be at least {least:g} {shown}')
+        if most is not None and value > most + 1e-9 * abs(most):
+            raise ValueError(f'"{text}" is too large; it must be at most {most:g} {shown}')
+        return value
+
+    return BeforeValidator(convert)
+
+
+def _plain(text: str) -> str:
+    """Undo what word processors do: raised digits, long minus signs, odd spaces and dots."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    return text.translate({0x2212: "-", 0x2013: "-", 0xB7: " ", 0x22C5: " "}).strip()
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+@lru_cache(maxsize=512)
+def _conversion(source: str, target: str) -> tuple[float, float] | None:
+    """Scale and offset from one unit to another, or None if there is no such conversion."""
+    if target in ("degC", DIFFERENCE):
+        source = {"C": "degC", "F": "degF"}.get(source, source)
+    source = re.sub(r"\bcc\b", "mL", source.replace("**", "^").replace("° ", "°"))
+    source = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", source)
+    if not _UNIT.fullmatch(source):
+        return None
+    registry = _registry()
+    try:
+        zero, one = registry.Quantity(0.0, source), registry.Quantity(1.0, source)
+        if target == DIFFERENCE:
+            return float((one - zero).to(target).magnitude), 0.0
+        offset = float(zero.to(target).magnitude)
+        return float(one.to(target).magnitude) - offset, offset
+    except Exception:  # pint reports a malformed unit through many unrelated exception types.
+        return None

@@ -1,0 +1,1 @@
+"""The daemon's process: start and stop, the socket, the calendar jobs."""

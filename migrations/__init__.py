@@ -1,0 +1,1 @@
+"""Alembic migrations, applied when the daemon starts. A released one is never edited."""

@@ -1,0 +1,1 @@
+"""A replayed or modelled calorimeter behind instruments that speak the real bytes."""
