@@ -1,0 +1,6 @@
+"""The corrected temperature rise of a curve (steps 78 to 80), with its periods and its uncertainty."""
+
+from bombcal.daemon.engine.rise.combustion import NoCombustion
+from bombcal.daemon.engine.rise.correction import corrected_rise, drift_fit
+
+__all__ = ["NoCombustion", "corrected_rise", "drift_fit"]

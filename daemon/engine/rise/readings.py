@@ -1,0 +1,107 @@
+"""What can be said of the readings before the periods are known: their noise, wild values and gaps."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from bombcal.daemon.engine.curve import Curve, Floats
+from bombcal.daemon.errors import BombcalError
+
+FEWEST_READINGS = 8
+_FINEST_K = 1e-6
+_COARSEST_RESOLUTION_K = 0.11
+
+
+@dataclass(frozen=True)
+class Readings:
+    """A curve without its wild values."""
+
+    times_s: Floats
+    temperatures_C: Floats
+    step_s: float
+    resolution_K: float
+    noise_K: float
+    wild_times_s: Floats
+
+    def at(self, time_s: float) -> int:
+        """The index of the last reading at or before a time, or of the first of all."""
+        return max(int(np.searchsorted(self.times_s, time_s, side="right")) - 1, 0)
+
+    def first(self, count: int) -> "Readings":
+        return replace(self, times_s=self.times_s[:count], temperatures_C=self.temperatures_C[:count])
+
+
+def screen(curve: Curve) -> Readings:
+    times = np.asarray(curve.times_s, dtype=float)
+    temperatures = np.asarray(curve.temperatures_C, dtype=float)
+    _check(times, temperatures)
+    resolution = _resolution(temperatures)
+    noise = max(_scatter(times, temperatures), resolution / 12**0.5)
+    wild = _wild(times, temperatures, max(7 * noise, 2.5 * resolution))
+    step = float(np.median(np.diff(times)))
+    return Readings(times[~wild], temperatures[~wild], step, resolution, noise, times[wild])
+
+
+def usual_steps(times_s: Floats) -> Floats:
+    """For each step, the pace at which readings were being taken, which people change during a run."""
+    steps = np.diff(times_s)
+    medians = np.median(sliding_window_view(np.pad(steps, 3, mode="reflect"), 3), axis=1)
+    return np.asarray(np.maximum(medians[:-4], medians[4:]))
+
+
+def gaps(times_s: Floats) -> NDArray[np.intp]:
+    """The indices of the readings after which at least one is missing."""
+    return np.flatnonzero(np.diff(times_s) > 1.75 * usual_steps(times_s))
+
+
+def _check(times: Floats, temperatures: Floats) -> None:
+    if times.ndim != 1 or times.shape != temperatures.shape:
+        raise BombcalError("A curve needs one temperature for each time.")
+    if len(times) < FEWEST_READINGS:
+        raise BombcalError(
+            f"The curve has {len(times)} readings, and a rise needs at least {FEWEST_READINGS}. "
+            "Record the drift both before and after the combustion."
+        )
+    if not (np.all(np.abs(times) < 1e12) and np.all(np.abs(temperatures) < 1e100)):
+        raise BombcalError("The curve holds a value that is not a usable number. Leave that reading out.")
+    backwards = np.flatnonzero(np.diff(times) < 1e-6)
+    if backwards.size:
+        raise BombcalError(
+            f"The curve's time does not advance after {times[backwards[0]]:g} s. Put the readings in order."
+        )
+
+
+def _resolution(temperatures: Floats) -> float:
+    steps = np.abs(np.concatenate([np.diff(temperatures), np.diff(temperatures, 2)]))
+    smallest = float(steps[steps > 1e-9].min(initial=np.inf))
+    return max(smallest, _FINEST_K) if smallest < _COARSEST_RESOLUTION_K else _FINEST_K
+
+
+def _scatter(times: Floats, temperatures: Floats) -> float:
+    """From third differences, to which a smooth curve adds little, ignoring the large ones."""
+    share = (times[1:-1] - times[:-2]) / (times[2:] - times[:-2])
+    off_chord = temperatures[1:-1] - temperatures[:-2] - share * (temperatures[2:] - temperatures[:-2])
+    sizes = np.abs(np.diff(off_chord)) / 5**0.5
+    # Half of a short curve may be main period. A quarter of normal errors lie within 0.32 sigma.
+    rough = min(np.quantile(sizes, 0.25) / 0.32, np.median(sizes) / 0.67)
+    rough = max(rough, _resolution(temperatures) / 4)
+    return float(np.sqrt(np.mean(sizes[sizes <= 4 * rough] ** 2)))
+
+
+def _wild(times: Floats, temperatures: Floats, tolerance_K: float) -> NDArray[np.bool_]:
+    """Readings far from what their neighbours foretell, where those neighbours agree with each other."""
+    rates = np.diff(temperatures) / np.diff(times)
+    local_rate = np.median(_windows(rates, 7, len(times)), axis=1)
+    elapsed = times[:, None] - _windows(times, 5, len(times))
+    foretold = _windows(temperatures, 5, len(times)) + local_rate[:, None] * elapsed
+    expected = np.median(foretold, axis=1)
+    disagreement = np.median(np.abs(foretold - expected[:, None]), axis=1)
+    return np.asarray(np.abs(temperatures - expected) > np.maximum(tolerance_K, 8 * disagreement))
+
+
+def _windows(values: Floats, width: int, count: int) -> Floats:
+    """A window about each reading, pushed inwards at the ends."""
+    starts = np.clip(np.arange(count) - width // 2, 0, len(values) - width)
+    return np.asarray(sliding_window_view(values, width)[starts])
