@@ -61,6 +61,7 @@ class MeterConfig(Section):
     range: Ohms | None = None
     nplc: Annotated[StrictFloat, Field(gt=0, le=200)] | None = None
     scale: Scale | None = None
+    resolution: Annotated[float, quantity(DIFFERENCE, above=0, most=1)] | None = None
     lowest: Celsius = 0.0
     highest: Celsius = 55.0
     """Any bath above 12.8 °C reads higher than this in °F."""
@@ -100,7 +101,9 @@ class JacketConfig(MeterConfig):
             raise ValueError("another instrument needs both model and resource; add the one that is missing")
         if self.model is None:
             if self.channel is None:
-                raise ValueError("give the thermometer's other channel, or an instrument's model and resource")
+                raise ValueError(
+                    "give the thermometer's other channel, or an instrument's model and resource"
+                )
             own = {"channel", "temperature", "band", "probe", "lowest", "highest"}
             if unread := sorted(self.model_fields_set - own):
                 raise ValueError(f"a second channel takes {unread[0]} from [thermometer]; remove it here")

@@ -1,0 +1,1 @@
+"""The one link layer under every driver: streams, the adapters on them, and taking turns."""

@@ -1,0 +1,1 @@
+"""One file for each instrument. A new file here is found by itself."""

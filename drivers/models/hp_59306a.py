@@ -1,0 +1,19 @@
+"""HP 59306A relay actuator, on GPIB. Rests on other people's drivers. Wire each load between C and A."""
+
+from bombcal.drivers.relay import BusBoard
+
+
+class Hp59306a(BusBoard):
+    model = "hp-59306a"
+    title = "HP 59306A"
+    channels = range(1, 7)
+
+    def connect(self) -> str:
+        self.link.open()
+        return f"{self.name} (it only listens, so only its adapter was checked)"
+
+    def pulse(self, channel: int, seconds: float) -> None:
+        self.link.write(f"A{channel}")
+
+    def switch_off(self, channel: int) -> None:
+        self.link.write(f"B{channel}")
