@@ -3,10 +3,12 @@
 import math
 import re
 import unicodedata
+from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from pydantic import BeforeValidator
+from pydantic import BaseModel, BeforeValidator, GetCoreSchemaHandler
+from pydantic_core import core_schema
 
 from bombcal.daemon.errors import BombcalError
 
@@ -20,6 +22,40 @@ _NUMBER_THEN_UNIT = re.compile(
 # pint evaluates expressions, so it is only ever handed names with one-digit powers.
 _UNIT = re.compile(r"(?:1/)?(?:[^\W\d]+(?:\^-?\d(?![\d^]))?|[°%/*() ])+")
 _LONGEST = 80
+# What chemists mean by names that pint reads otherwise (gr is its grain) or not at all.
+_ALIASES = {"cc": "mL", "gr": "g", "grs": "g", "gm": "g", "eq": "mol", "meq": "mmol", "psia": "psi"}
+_GAUGE = {"psig": "psi", "barg": "bar"}
+_WITH_UNITS = "with units"
+
+
+class Measure(NamedTuple):
+    """A quantity that may be of several kinds, such as a length or a mass of wire."""
+
+    value: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class _Quantity(BeforeValidator):
+    """Reads a quantity, and lets `as_document` write it back."""
+
+    unit: str = ""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        schema: Any = super().__get_pydantic_core_schema__(source, handler)
+        schema["serialization"] = core_schema.plain_serializer_function_ser_schema(self._write, info_arg=True)
+        return schema
+
+    def _write(self, magnitude: Any, info: Any) -> Any:
+        if info.context != _WITH_UNITS:
+            return magnitude
+        value, unit = magnitude if isinstance(magnitude, Measure) else (magnitude, self.unit)
+        return f"{value:.12g} {unit}"
+
+
+def as_document(section: BaseModel) -> dict[str, Any]:
+    """A model as it would be typed, each quantity with its unit."""
+    return section.model_dump(mode="json", exclude_none=True, context=_WITH_UNITS)
 
 
 def parse_number(text: str) -> float:
@@ -58,6 +94,8 @@ def parse_quantity(text: object, unit: str) -> float:
     if conversion is None:
         raise BombcalError(f'the unit in "{text}" cannot be converted to {shown}; use {shown} or its like')
     scale, offset = conversion
+    if not math.isfinite(value * scale):
+        raise BombcalError(f'"{text}" is too large; check the digits')
     return value * scale + offset
 
 
@@ -80,7 +118,32 @@ def quantity(
             raise ValueError(f'"{text}" is too large; it must be at most {most:g} {shown}')
         return value
 
-    return BeforeValidator(convert)
+    return _Quantity(convert, unit=shown)
+
+
+def measure(*units: str, negative: bool = False) -> BeforeValidator:
+    """For a field that takes any one of several kinds: `Annotated[Measure, measure("cm", "g")]`."""
+
+    def convert(text: object) -> Measure:
+        errors = []
+        for unit in units:
+            try:
+                value = parse_quantity(text, unit)
+            except BombcalError as error:
+                errors.append(str(error))
+                continue
+            if negative and value > 0:
+                raise ValueError(f'"{text}" is positive, but heat given off is negative; add the minus sign')
+            if value < 0 and not negative:
+                raise ValueError(f'"{text}" is negative; it must be zero or more')
+            if value and not 1e-15 < abs(value) < 1e15:
+                raise ValueError(f'"{text}" is out of all proportion; check the digits and the unit')
+            return Measure(value, unit)
+        if "cannot be converted" in errors[0]:
+            raise ValueError(f'the unit in "{text}" will not do; use {" or ".join(units)}, or their like')
+        raise ValueError(errors[0])
+
+    return _Quantity(convert)
 
 
 def _plain(text: str) -> str:
@@ -101,7 +164,13 @@ def _conversion(source: str, target: str) -> tuple[float, float] | None:
     """Scale and offset from one unit to another, or None if there is no such conversion."""
     if target in ("degC", DIFFERENCE):
         source = {"C": "degC", "F": "degF"}.get(source, source)
-    source = re.sub(r"\bcc\b", "mL", source.replace("**", "^").replace("° ", "°"))
+    if target == "mol/L":
+        source = {"N": "mol/L", "mN": "mmol/L"}.get(source, source)
+    if source in _GAUGE:
+        gauge, atmosphere = _conversion(_GAUGE[source], target), _conversion("atm", target)
+        return (gauge[0], atmosphere[0]) if gauge and atmosphere else None
+    source = source.replace("**", "^").replace("° ", "°")
+    source = re.sub(r"[^\W\d]+", lambda name: _ALIASES.get(name[0], name[0]), source)
     source = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", source)
     if not _UNIT.fullmatch(source):
         return None

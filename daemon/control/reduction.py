@@ -1,0 +1,305 @@
+"""Joins a sheet, a curve and the engine into a result. No database, no clock."""
+
+from dataclasses import replace
+from typing import Any
+
+from bombcal.daemon.engine.constants import CALORIE_J, HEAT_CAPACITY
+from bombcal.daemon.engine.curve import Curve, Rise
+from bombcal.daemon.engine.reaction import enthalpies
+from bombcal.daemon.engine.series import COVERAGE, Calibration
+from bombcal.daemon.engine.washburn import certificate, tables
+from bombcal.daemon.engine.washburn.balance import Balance, Thermogram, calibrate, measure, signal_size
+from bombcal.daemon.engine.washburn.corrections import corrections
+from bombcal.daemon.engine.washburn.experiment import Experiment, Substance
+from bombcal.daemon.errors import BombcalError
+from bombcal.daemon.files.laboratory import PER_SIGNAL, Laboratory
+from bombcal.daemon.files.sheet import Sheet, about
+from bombcal.daemon.files.sheet_experiment import MOST_EVAPORATED_G, is_plausible
+
+_WATER_J_PER_G_K = HEAT_CAPACITY["H2O"] / tables.WATER
+_FARTHEST_FROM_REFERENCE_K = 10.0
+
+
+class NoCalibration(BombcalError):
+    """A sample cannot be reduced, because there is no energy equivalent."""
+
+
+def check_charge(sheet: Sheet, laboratory: Laboratory) -> float:
+    """The energy that the whole charge will give off, in J and positive. Refuses what should not be fired."""
+    run, bomb = sheet.experiment, laboratory.bomb
+    energy = -run.wire_J - sum(part.mass_g * _safe_energy(part) for part in run.substances)
+    with about(sheet.source):
+        if energy > bomb.energy_limit:
+            raise BombcalError(
+                f"the charge would give off about {energy / 1000:.1f} kJ ({energy / CALORIE_J:.0f} cal), over "
+                f"the bomb's energy limit of {bomb.energy_limit / 1000:.1f} kJ "
+                f"({bomb.energy_limit / CALORIE_J:.0f} cal). Check the masses and their units, or burn less."
+            )
+        if run.pressure_atm > bomb.pressure_limit * (1 + 1e-9):
+            raise BombcalError(
+                f"bomb.pressure: {run.pressure_atm:g} atm is over the bomb's pressure limit of "
+                f"{bomb.pressure_limit:g} atm. Check it and its unit, or fill to less."
+            )
+        corrections(run)
+        _check_live_run(sheet)
+    return energy
+
+
+def reduce_sheet(
+    sheet: Sheet,
+    curve: Curve | None,
+    calibration: Calibration | None = None,
+    *,
+    ignition_s: float | None = None,
+) -> dict[str, Any]:
+    """The result, as plain JSON. `ignition_s` is the recorded firing time, used unless the sheet gives one."""
+    run, warnings = sheet.experiment, list(sheet.warnings)
+    signal = _signal(sheet, curve, ignition_s, warnings)
+    with about(sheet.source):
+        if sheet.kind == "calibration":
+            balance = calibrate(run, signal)
+            outcome = _calibration_fields(sheet, signal, balance)
+        else:
+            calibration = _calibration_for(sheet, signal, calibration)
+            water = _extra_water(sheet, signal, calibration.standard_water_g)
+            balance = measure(run, signal, calibration.energy_equivalent + water)
+            outcome = _sample_fields(run, signal, balance, calibration, warnings)
+    if sheet.provisional:
+        warnings.append("Provisional: no acid is entered yet. Give analysis.nitric_acid or the titration.")
+    result = {
+        **_sheet_fields(sheet),
+        **_signal_fields(signal),
+        **_energy_fields(balance),
+        **outcome,
+        "provisional": sheet.provisional or outcome.get("provisional", False),
+        "warnings": warnings + balance.corrections.steps.warnings,
+        "sources": sheet.sources,
+        "steps": balance.corrections.steps.as_result(),
+    }
+    return {key: value for key, value in result.items() if value is not None}
+
+
+def _safe_energy(part: Substance) -> float:
+    """A stated energy that is far too small must not let an overload through."""
+    stated = part.energy_J_per_g or 0.0
+    return stated if is_plausible(part) else min(stated, part.estimated_energy_J_per_g)
+
+
+def _check_live_run(sheet: Sheet) -> None:
+    procedure, options = sheet.procedure, sheet.rise_options
+    end_s = (procedure.readings_before + procedure.readings_after) * procedure.interval
+    for key, time_s in (("ignition", options.ignition_s), ("main_end", options.main_end_s)):
+        if time_s is not None and time_s >= end_s:
+            raise BombcalError(
+                f"rise.{key}: {time_s:g} s is not before the run's end at {end_s:g} s. "
+                f"Leave it out, and it is found from the curve."
+            )
+    if sheet.form.thermogram:
+        raise BombcalError("thermogram: a live run measures a rise. Leave it out, or use `bombcal reduce`.")
+    if sheet.kind == "sample" and sheet.form.calorimeter.energy_equivalent:
+        _calibration_for(sheet, Rise("", 0.0, 1.0, 0.0), None)
+
+
+def _signal(
+    sheet: Sheet, curve: Curve | None, ignition_s: float | None, warnings: list[str]
+) -> Rise | Thermogram:
+    typed, reference_C = sheet.form.rise, sheet.experiment.reference_C
+    if sheet.form.thermogram:
+        if curve is not None or typed.initial is not None:
+            raise BombcalError(
+                f"{sheet.source}: there is both a thermogram's area and a rise. Give only one."
+            )
+        return Thermogram(*sheet.form.thermogram.area)
+    if curve is not None:
+        rise = _rise_of(curve, sheet, ignition_s, warnings)
+    elif typed.initial is not None and typed.final is not None and typed.correction is not None:
+        rise = Rise("given", typed.initial, typed.final, typed.correction)
+    else:
+        raise BombcalError(
+            f"{sheet.source}: there are no temperatures. Give the curve with --curve, "
+            f"or rise.initial, rise.final and rise.correction in the sheet."
+        )
+    if abs(rise.final_C - reference_C) > _FARTHEST_FROM_REFERENCE_K:
+        warnings.append(
+            f"The run ended at {rise.final_C:.1f} °C, far from the reference temperature of {reference_C:g} °C, "
+            f"so the heat capacities of the bomb's contents weigh on the result."
+        )
+    return rise
+
+
+def _rise_of(curve: Curve, sheet: Sheet, ignition_s: float | None, warnings: list[str]) -> Rise:
+    from bombcal.daemon.engine.rise import corrected_rise
+
+    options, reference_C = sheet.rise_options, sheet.experiment.reference_C
+    rise = corrected_rise(
+        curve, replace(options, ignition_s=ignition_s) if options.ignition_s is None else options
+    )
+    warnings.extend(rise.warnings)
+    if sheet.form.rise.initial is not None:
+        warnings.append("The rise was read from the curve; the sheet's own temperatures were not used.")
+    if not curve.relative:
+        return rise
+    warnings.append(
+        f"The curve's temperatures are relative, so the run is taken to have ended at the reference "
+        f"temperature, {reference_C:g} °C. Each kelvin that this is out moves the result by about 0.005 %."
+    )
+    return replace(rise, initial_C=rise.initial_C + reference_C - rise.final_C, final_C=reference_C)
+
+
+def _calibration_for(sheet: Sheet, signal: Rise | Thermogram, offered: Calibration | None) -> Calibration:
+    calorimeter = sheet.form.calorimeter
+    if own := calorimeter.energy_equivalent:
+        name = sheet.sources.get("calorimeter.energy_equivalent", "sheet")
+        cause, expanded = (
+            f"energy equivalent of {own.value:.7g} {own.unit}",
+            calorimeter.energy_equivalent_uncertainty,
+        )
+        offered = Calibration(
+            name,
+            own.value,
+            {cause: expanded.value / COVERAGE} if expanded else {},
+            PER_SIGNAL[own.unit],
+            without_uncertainty=() if expanded else (cause,),
+        )
+    if offered is None:
+        raise NoCalibration(
+            "a sample needs the calorimeter's energy equivalent. Make a calibration series, or give "
+            'calorimeter.energy_equivalent, such as "10143.6 J/K", in the sheet or the configuration.'
+        )
+    unit = signal.unit if isinstance(signal, Thermogram) else "K"
+    if offered.signal_unit != unit:
+        raise BombcalError(
+            f"the energy equivalent is in J for each {offered.signal_unit}, but this run's signal is in {unit}. "
+            f"Use a calibration of the same kind."
+        )
+    return offered
+
+
+def _extra_water(sheet: Sheet, signal: Rise | Thermogram, standard_g: float | None = None) -> float:
+    """What the bucket's water adds to the energy equivalent by not being the standard mass, in J/K."""
+    calorimeter = sheet.form.calorimeter
+    water_g = calorimeter.water or calorimeter.standard_water
+    if water_g is None or isinstance(signal, Thermogram):
+        return 0.0
+    return _WATER_J_PER_G_K * (water_g - (standard_g or calorimeter.standard_water or water_g))
+
+
+def _equivalent_key(signal: Rise | Thermogram) -> str:
+    return "energy_equivalent_J_per_K" if isinstance(signal, Rise) else "energy_equivalent_J_per_area"
+
+
+def _calibration_fields(sheet: Sheet, signal: Rise | Thermogram, balance: Balance) -> dict[str, Any]:
+    run = sheet.experiment
+    equivalent = balance.energy_equivalent - _extra_water(sheet, signal)
+    if equivalent <= 0:
+        raise BombcalError("the energy equivalent comes out negative. Check the masses, energies and rise.")
+    certified = sheet.form.compound.certificate_energy is not None
+    return {
+        _equivalent_key(signal): equivalent,
+        "standard_energy_J_per_g": run.compound.energy_J_per_g,
+        "certificate_factor": certificate.factor(run) if certified else None,
+        **_shared_uncertainties(run, run.substances, signal_size(signal), {}, ()),
+    }
+
+
+def _sample_fields(
+    run: Experiment,
+    signal: Rise | Thermogram,
+    balance: Balance,
+    calibration: Calibration,
+    warnings: list[str],
+) -> dict[str, Any]:
+    compound, massic = run.compound, balance.massic_energy_J_per_g
+    if massic >= 0:
+        raise BombcalError(
+            f"the compound comes out as giving off no heat ({massic:+.0f} J/g). "
+            f"Check the energy equivalent, the rise and the auxiliaries' masses."
+        )
+    if not is_plausible(replace(compound, energy_J_per_g=massic)):
+        warnings.append(
+            f"{compound.formula} should give about {compound.estimated_energy_J_per_g:.0f} J/g, far from this "
+            f"result. Check the mass, the formula and the energy equivalent, and that it all burnt."
+        )
+    if calibration.provisional:
+        warnings.append(f"Provisional: the calibration {calibration.name} has runs with no acid entered.")
+    molar = massic * compound.molar_mass / 1000
+    combustion, formation = enthalpies(compound.atoms, molar, run.constants)
+    per_equivalent = -signal_size(signal) / compound.mass_g
+    inherited = {cause: per_equivalent * part for cause, part in calibration.uncertainties.items()}
+    return {
+        "calibration": calibration.name,
+        _equivalent_key(signal): calibration.energy_equivalent,
+        "massic_energy_J_per_g": massic,
+        "combustion_energy_kJ_per_mol": molar,
+        "combustion_enthalpy_kJ_per_mol": combustion,
+        "formation_enthalpy_kJ_per_mol": formation,
+        "provisional": calibration.provisional,
+        **_shared_uncertainties(run, run.aids, compound.mass_g, inherited, calibration.without_uncertainty),
+    }
+
+
+def _shared_uncertainties(
+    run: Experiment,
+    known: tuple[Substance, ...],
+    divisor: float,
+    inherited: dict[str, float],
+    inherited_unknown: tuple[str, ...],
+) -> dict[str, Any]:
+    """Both the energy equivalent and a sample's energy fall by mass / divisor as a known energy rises."""
+    shared, unknown = dict(inherited), list(inherited_unknown)
+    for part in known:
+        cause = f"energy of {part.batch}"
+        if part.energy_uncertainty_J_per_g is not None:
+            shared[cause] = shared.get(cause, 0.0) - part.mass_g / divisor * part.energy_uncertainty_J_per_g
+        elif part is not run.fuse and cause not in unknown:
+            unknown.append(cause)
+    return {"shared_uncertainties": shared, "without_uncertainty": unknown}
+
+
+def _sheet_fields(sheet: Sheet) -> dict[str, Any]:
+    form, run = sheet.form, sheet.experiment
+    failed = {
+        "carbon monoxide": form.analysis.carbon_monoxide,
+        "evaporated water": (form.analysis.evaporated_water or 0.0) > MOST_EVAPORATED_G,
+    }
+    return {
+        "kind": sheet.kind,
+        "compound": sheet.name,
+        "formula": run.compound.formula,
+        "atoms": dict(run.compound.atoms),
+        "molar_mass_g_per_mol": run.compound.molar_mass,
+        "constants": form.constants,
+        "reference_C": run.reference_C,
+        "bomb": form.bomb.name,
+        "bomb_volume_L": run.bomb_volume_L,
+        "water_g": form.calorimeter.water,
+        "standard_water_g": form.calorimeter.standard_water,
+        "mass_g": run.compound.mass_g,
+        "auxiliary_mass_g": sum((part.mass_g for part in run.auxiliaries), 0.0),
+        "fuse_mass_g": run.fuse.mass_g if run.fuse else 0.0,
+        "nitric_acid_mol": run.nitric_mol,
+        "failed_checks": [name for name, has_failed in failed.items() if has_failed],
+    }
+
+
+def _signal_fields(signal: Rise | Thermogram) -> dict[str, Any]:
+    if isinstance(signal, Rise):
+        return signal.as_result()
+    return {"method": "thermogram", "area": signal.area, "area_unit": signal.unit}
+
+
+def _energy_fields(balance: Balance) -> dict[str, Any]:
+    known = balance.corrections
+    return {
+        "initial_contents_J_per_K": known.initial_contents_J_per_K,
+        "final_contents_J_per_K": known.final_contents_J_per_K,
+        "ignition_J": known.steps[77],
+        "bomb_process_J": known.steps[86],
+        "washburn_J": known.washburn_J,
+        "nitric_J": known.nitric_J,
+        "soot_J": known.steps["94a"],
+        "auxiliary_J": known.steps[96],
+        "fuse_J": known.steps[97],
+        "wire_J": known.steps["97a"],
+        "compound_J": known.steps[98],
+    }
