@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -15,6 +15,10 @@ ConfigOption = Annotated[
         "--config", metavar="FILE", help="The configuration (else BOMBCAL_CONFIG, else the usual places)."
     ),
 ]
+SheetArgument = Annotated[Path, typer.Argument(help="The experiment's sheet, a TOML file.")]
+RunArgument = Annotated[int, typer.Argument(help="The run's number.")]
+Unit = Literal["J", "cal"]
+UnitOption = Annotated[Unit, typer.Option(help="The unit of energy in what is printed. JSON is always in J.")]
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
