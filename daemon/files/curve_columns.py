@@ -1,0 +1,173 @@
+"""Which columns of a table hold the time and the temperature."""
+
+import re
+
+import numpy as np
+
+from bombcal.daemon.errors import BombcalError
+from bombcal.daemon.files.table import Column, Table, listed
+
+_TIME_UNITS = {
+    "ms": "ms msec millis milliseconds milisegundos",
+    "min": "min mins minute minutes minuto minutos 分 分钟",
+    "s": "s sec secs second seconds seg segs segundo segundos 秒",
+    "h": "h hr hrs hours horas",
+}
+_TEMPERATURE_UNITS = {
+    "kohm": "kohm kohms",
+    "ohm": "ohm ohms ohmio ohmios",
+    "F": "f degf of fahrenheit",
+    "mK": "mk",
+    "K": "k kelvin",
+    "C": "c degc oc celsius centigrade centigrados",
+}
+_TIME = re.compile(r"time\w*|tiempo|temps|tempo|zeit|hora|fecha|date\w*|clock|elapsed|reloj|\w*时间\w*|время")
+_TEMPERATURE = re.compile(r"temp|temper\w*|theta|θ|delta|dt|\w*温[度差]\w*|темп\w*")
+_RESISTANCE = re.compile(r"r|rt|resist\w*")
+_ELSEWHERE = re.compile(
+    r"jacket|room|ambient\w*|amb|air|aire|camisa|chaqueta|outer|exterior|cj|set\w*|fit\w*|resid\w*|ajust\w*"
+    r"|err\w*|uncert\w*|sigma|std|rate|slope|drift|\w*(环境|室温|外)\w*"
+)
+_COUNTER = re.compile(
+    r"n|no|nr|num\w*|i|idx|ind\w*|id|reading|lectura|sample|muestra|point|punto|scan|row|unnamed|序号"
+)
+_RELATIVE = re.compile(r"delta|dt|rel|relativ\w*|rise|diff\w*|diferencia|incremento|beckmann|\w*温差\w*")
+
+
+def time_unit(column: Column) -> str | None:
+    return _unit(column, _TIME_UNITS)
+
+
+def temperature_unit(column: Column) -> str | None:
+    return _unit(column, _TEMPERATURE_UNITS) or ("ohm" if _says(column, _RESISTANCE) else None)
+
+
+def is_relative(column: Column) -> bool:
+    return _says(column, _RELATIVE)
+
+
+def is_counter(column: Column) -> bool:
+    """Goes up in ones, as far as it is filled in."""
+    steps = np.diff(column.known)
+    return not column.clock_fields and steps.size > 0 and bool(np.mean(np.abs(steps) == 1) > 0.9)
+
+
+def runs_one_way(column: Column) -> bool:
+    """Steadily, as time does. A temperature that only climbs does most of it in a few steps."""
+    steps = np.diff(column.known)
+    if steps.size == 0 or max(np.mean(steps > 0), np.mean(steps < 0)) < 0.4:
+        return False
+    if max(np.mean(steps >= 0), np.mean(steps <= 0)) < 0.9:
+        return False
+    sizes = np.sort(np.abs(steps[steps != 0]))
+    return bool(sizes[int(0.95 * (len(sizes) - 1))] < 7 * np.median(sizes))
+
+
+def choose_temperature(table: Table, prefer_ohms: bool, time: Column | None) -> Column:
+    others = [column for column in table.columns if column is not time and not column.clock_fields]
+    named = [column for column in others if _names_temperature(column)]
+    in_ohms = [column for column in others if temperature_unit(column) in ("ohm", "kohm")]
+    named = [column for column in named if not any(column is other for other in in_ohms)]
+    in_water = [column for column in named if not _says(column, _ELSEWHERE)]
+    unnamed = [column for column in others if not _names_time(column) and not runs_one_way(column)]
+    for group in (in_ohms if prefer_ohms else [], in_water, in_ohms, unnamed, named):
+        if len(group) > 1:
+            group = [column for column in group if _steps_up(column)] or group
+            group = [column for column in group if not is_relative(column)] or group
+        if len(group) == 1 or (group and _same_curve(group)):
+            return group[0]
+        if group:
+            raise BombcalError(
+                f"{table.source}: the temperature could be {listed(group)}. Choose with --temperature-column."
+            )
+    if len(table.columns) == 2 and others and not _names_time(others[-1]):
+        return others[-1]
+    raise BombcalError(
+        f"{table.source}: no temperatures found in {listed(table.columns)}. Check that they are plain "
+        "numbers in a column of their own, or choose it with --temperature-column."
+    )
+
+
+def choose_time(table: Table, temperature: Column) -> Column | None:
+    others = [column for column in table.columns if column is not temperature]
+    others = [column for column in others if column.known.min() < column.known.max()]
+    named = [column for column in others if _names_time(column) and not column.clock_fields]
+    clocks = [column for column in others if column.clock_fields]
+    steady = [
+        column
+        for column in others
+        if runs_one_way(column) and not _says(column, _COUNTER) and not _names_temperature(column)
+    ]
+    # A first column that counts in ones under no heading, when the others have one, is a row label.
+    steady = [
+        column for column in steady if column.heading or not (temperature.heading and is_counter(column))
+    ]
+    uncounted = [column for column in steady if not is_counter(column)]
+    elapsed = [column for column in named if runs_one_way(column)]
+    for group in ([c for c in elapsed if time_unit(c)], clocks, elapsed, named, uncounted, steady):
+        if group:
+            # Where runs stand side by side, each has its time on its left.
+            return min(group, key=lambda column: _distance(column, temperature))
+    return None
+
+
+def _distance(time: Column, temperature: Column) -> tuple[bool, bool, int]:
+    coarse = len(np.unique(time.known)) < 0.9 * len(time.known)
+    return coarse, time.number > temperature.number, abs(time.number - temperature.number)
+
+
+def _says(column: Column, pattern: re.Pattern[str]) -> bool:
+    return any(pattern.fullmatch(word) for word in column.words)
+
+
+def _unit(column: Column, spellings: dict[str, str]) -> str | None:
+    beside_values = [
+        unit.lower().replace("ω", "ohm").replace(" ", "").lstrip("°") for unit in column.cell_units
+    ]
+    # "of" is °F only where it ends the heading.
+    words = [word for word in column.words[:-1] if word != "of"] + column.words[-1:]
+    for word in [*beside_values, *reversed(words)]:
+        for unit, names in spellings.items():
+            if word in names.split():
+                return "kohm" if unit == "ohm" and "k" in words else unit
+    return None
+
+
+def _names_time(column: Column) -> bool:
+    if _says(column, _TEMPERATURE) and not time_unit(column):
+        return False
+    if temperature_unit(column):
+        return False
+    return bool(time_unit(column)) or _says(column, _TIME) or (column.words == ["t"] and runs_one_way(column))
+
+
+def _names_temperature(column: Column) -> bool:
+    if time_unit(column) or _says(column, _TIME):
+        return False
+    by_letter = column.words[:1] == ["t"] and not runs_one_way(column)
+    return bool(temperature_unit(column)) or _says(column, _TEMPERATURE) or by_letter
+
+
+def _steps_up(column: Column) -> bool:
+    """Ends well above where it began, mostly in a short time."""
+    values = column.known
+    tenth = max(len(values) // 10, 1)
+    levels = np.array([np.median(part) for part in np.array_split(values, min(10, len(values)))])
+    gain = abs(levels[-1] - levels[0])
+    return bool(
+        gain > 10 * np.median(np.abs(np.diff(values[: 2 * tenth + 1])))
+        and np.abs(np.diff(levels)).max(initial=0) > gain / 4
+    )
+
+
+def _same_curve(columns: list[Column]) -> bool:
+    """One thermometer's readings, given again in kelvins or degrees Fahrenheit."""
+    first = columns[0]
+    units = {temperature_unit(column) for column in columns}
+    if None in units or len(units) < len(columns):
+        return False
+    both = np.all([np.isfinite(column.values) for column in columns], axis=0)
+    varies = both.sum() > 2 and all(np.ptp(column.values[both]) > 0 for column in columns)
+    return bool(varies) and all(
+        np.corrcoef(first.values[both], column.values[both])[0, 1] > 0.9999 for column in columns[1:]
+    )

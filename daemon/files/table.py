@@ -1,0 +1,220 @@
+"""The table of values in a file, apart from its titles, notes and footers."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from bombcal.daemon.engine.curve import Floats
+from bombcal.daemon.errors import BombcalError
+from bombcal.daemon.files.table_rows import Rows, read_rows
+from bombcal.daemon.files.table_values import DecimalMark, Kind, clock_seconds, kind_of, numbers
+
+_MOST_COLUMNS = 200
+_VALUES = ("number", "clock")
+_UNIT_ALONE = re.compile(
+    r"[(\[].*[)\]]|/.*|\W*|(°|deg)? ?[CFK]|m?s|se[cg]\w*|min\w*|h|ohms?|Ω|\S+/\S+|[hms:]+", re.I
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    number: int
+    """Its place, counting from 1."""
+    heading: str
+    cells: list[str]
+    values: Floats
+    """NaN where a cell holds no value. Clock times are in seconds."""
+    cell_units: set[str]
+    clock_fields: int = 0
+    """2 for 5:30, 3 for 0:05:30 or a time of day, and 0 for plain numbers."""
+    decimal_commas: bool = False
+
+    def __str__(self) -> str:
+        return f'column {self.number} ("{self.heading:.40}")' if self.heading else f"column {self.number}"
+
+    @property
+    def known(self) -> Floats:
+        return self.values[np.isfinite(self.values)]
+
+    @property
+    def words(self) -> list[str]:
+        """Of the heading, in lower case and without accents."""
+        spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", self.heading).replace("Ω", " ohm ")
+        spaced = re.sub("[Δ∆]", " delta ", spaced)
+        letters = unicodedata.normalize("NFKD", spaced.lower())
+        return re.findall(
+            r"[^\W\d_]+|\d+", "".join(char for char in letters if not unicodedata.combining(char))
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    form: str
+    columns: list[Column]
+    """Those that hold numbers or times."""
+    lines: list[int]
+
+    def column(self, choice: str, option: str) -> Column:
+        """By its heading or its number."""
+        wanted = choice.strip().lower()
+        for matches in (
+            [column for column in self.columns if column.heading == choice],
+            [column for column in self.columns if wanted in (column.heading.lower(), str(column.number))],
+            [column for column in self.columns if column.heading.lower().startswith(wanted)],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+        raise BombcalError(
+            f"{self.source}: {option} {choice} names no one column of values. "
+            f"Give the number or heading of one of: {listed(self.columns)}."
+        )
+
+
+def listed(columns: list[Column]) -> str:
+    return ", ".join(map(str, columns[:12]))
+
+
+def read_table(
+    path: Path,
+    *,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    worksheet: str | None = None,
+) -> Table:
+    rows = _upright(read_rows(path, encoding, worksheet))
+    kinds = [[kind_of(cell) for cell in row[:_MOST_COLUMNS]] for row in rows.cells]
+    places = _value_places(kinds)
+    if not places:
+        raise BombcalError(
+            f"{path}: no table of numbers found. Put each quantity in a column of its own, separated by "
+            "commas, semicolons, tabs or spaces."
+        )
+    start = _first_row(kinds, places)
+    body = [
+        index
+        for index in range(start, len(kinds))
+        if _count(kinds[index], places) and not rows.cells[index][0].startswith(("#", "//"))
+    ]
+    _check_not_split_at_decimal_commas(path, rows, kinds, start, body)
+    headings = _headings(rows, kinds, start, places)
+    columns = [
+        _column(place, headings[place], [_at(rows.cells[index], place) for index in body], kind, decimal)
+        for place, kind in places.items()
+    ]
+    columns = [column for column in columns if column.known.size]
+    if not columns:
+        raise BombcalError(
+            f"{path}: its rows of numbers are all comments or overflows. Is it the right file?"
+        )
+    form = rows.form + " with decimal commas" * any(column.decimal_commas for column in columns)
+    return Table(str(path), form, columns, [rows.lines[index] for index in body])
+
+
+def _at(row: list[str], place: int) -> str:
+    return row[place] if place < len(row) else ""
+
+
+def _count(kinds: list[Kind], places: dict[int, Kind]) -> int:
+    return sum(kinds[place] in _VALUES for place in places if place < len(kinds))
+
+
+def _upright(rows: Rows) -> Rows:
+    """Turns a table that was typed across the page."""
+    long = [row for row in rows.cells if len(row) > 12] if len(rows.cells) < 12 else []
+    if not 2 <= len(long) <= 3:
+        return rows
+    turned = [[_at(row, place) for row in long] for place in range(max(map(len, long)))]
+    return Rows(turned, list(range(1, len(turned) + 1)), f"{rows.form}, with its rows as columns")
+
+
+def _value_places(kinds: list[list[Kind]]) -> dict[int, Kind]:
+    """The columns that mostly hold values, and of what kind."""
+    tally = Counter((place, kind) for row in kinds for place, kind in enumerate(row) if kind in _VALUES)
+    most = max(tally.values(), default=0)
+    return {place: kind for (place, kind), count in sorted(tally.items()) if count > 0.4 * most}
+
+
+def _first_row(kinds: list[list[Kind]], places: dict[int, Kind]) -> int:
+    """The first of the rows of values that no heading interrupts."""
+    enough = min(2, len(places))
+    filled = [index for index, row in enumerate(kinds[:2000]) if any(kind != "blank" for kind in row)]
+    full = [_count(kinds[index], places) >= max(enough, len(places) // 2) for index in filled]
+    for run in (4, 3, 2, 1):
+        for position in range(len(filled) - run + 1):
+            if all(full[position : position + run]):
+                return filled[_over_ragged_rows([kinds[index] for index in filled[:position]], places)]
+    return 0
+
+
+def _over_ragged_rows(above: list[list[Kind]], places: dict[int, Kind]) -> int:
+    """How many of the rows above are left once those that lack a value, but belong, are taken in."""
+    width = max(places) + 1
+    while above:
+        row = above[-1]
+        leads = next((row[place] for place in places if place < len(row)), "text") in _VALUES
+        if not (leads and len(row) >= width):
+            break
+        above = above[:-1]
+    return len(above)
+
+
+def _headings(rows: Rows, kinds: list[list[Kind]], start: int, places: dict[int, Kind]) -> dict[int, str]:
+    """From the row above the values, with a row of units if there is one."""
+    headings = dict.fromkeys(places, "")
+    above = [index for index in range(max(start - 8, 0), start) if "text" in kinds[index]]
+    for index in reversed(above):
+        row = _aligned(rows.cells[index], rows.cells[start], rows)
+        cells = {place: _at(row, place).lstrip("#% ") for place in places}
+        if any(kind_of(cell) in _VALUES for cell in cells.values()):
+            break
+        if not any(re.search(r"\w", cell) for cell in cells.values()):
+            continue  # A rule under the headings.
+        units_alone = all(_UNIT_ALONE.fullmatch(cell) for cell in cells.values())
+        if not units_alone and sum(map(bool, cells.values())) < min(2, len(places)):
+            break
+        headings = {place: " ".join(f"{cells[place]} {headings[place]}".split()) for place in places}
+        if not units_alone:
+            break
+    return headings
+
+
+def _aligned(heading: list[str], values: list[str], rows: Rows) -> list[str]:
+    """Among spaces, words are headings only if there is one for each column."""
+    if not rows.form.startswith("space") or len(heading) == len(values):
+        return heading
+    joined: list[str] = []
+    for word in heading:
+        if joined and word not in ("t", "T") and _UNIT_ALONE.fullmatch(word) and "/" not in word[1:]:
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined if len(joined) == len(values) else []
+
+
+def _check_not_split_at_decimal_commas(
+    path: Path, rows: Rows, kinds: list[list[Kind]], start: int, body: list[int]
+) -> None:
+    sample = [rows.cells[index] for index in body[:200]]
+    if rows.separator != "," or not all(re.fullmatch(r"-?\d*|.*:.*", cell) for row in sample for cell in row):
+        return
+    has_heading = start > 0 and "text" in kinds[start - 1]
+    width = len(rows.cells[start - 1]) if has_heading else 2
+    wide = [index for index in body[:200] if sum(map(bool, rows.cells[index])) > width]
+    if len(wide) > len(sample) / 2:
+        raise BombcalError(
+            f'{path}, line {rows.lines[wide[0]]}: in "{",".join(rows.cells[wide[0]]):.60}" commas seem to mark '
+            "both columns and decimals. Save the file with semicolons or tabs between the columns."
+        )
+
+
+def _column(place: int, heading: str, cells: list[str], kind: Kind, decimal: DecimalMark | None) -> Column:
+    if kind == "clock":
+        seconds, fields = clock_seconds(cells)
+        return Column(place + 1, heading, cells, seconds, set(), clock_fields=fields)
+    values, units, commas = numbers(cells, decimal)
+    return Column(place + 1, heading, cells, values, units, decimal_commas=commas)
