@@ -67,7 +67,7 @@ def choose_temperature(table: Table, prefer_ohms: bool, time: Column | None) -> 
     others = [column for column in table.columns if column is not time and not column.clock_fields]
     named = [column for column in others if _names_temperature(column)]
     in_ohms = [column for column in others if temperature_unit(column) in ("ohm", "kohm")]
-    named = [column for column in named if not any(column is other for other in in_ohms)]
+    named = [column for column in named if column not in in_ohms]
     in_water = [column for column in named if not _says(column, _ELSEWHERE)]
     unnamed = [column for column in others if not _names_time(column) and not runs_one_way(column)]
     for group in (in_ohms if prefer_ohms else [], in_water, in_ohms, unnamed, named):

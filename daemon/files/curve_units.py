@@ -54,8 +54,8 @@ def seconds(column: Column, given: TimeUnit | None, source: str) -> Converted:
         unit = "min" if span < _SHORTEST_RUN_S else "ms" if np.median(np.abs(np.diff(known))) >= 200 else "s"
         if unit != "s":
             doubt = (
-                f"The times have no unit, and span {span:g}, so they were taken as {_SECONDS[unit][1]}. If they "
-                "are not, give --time-unit, or --interval if they only count the readings."
+                f"The times have no unit, and span {span:g}, so they were taken as {_SECONDS[unit][1]}. "
+                "If they are not, give --time-unit, or --interval if they only count the readings."
             )
     scale, name = _SECONDS[unit]
     return Converted(values if scale == 1 else np.round(values * scale, 6), name, doubt)
@@ -124,5 +124,5 @@ def _check_one_unit(column: Column, source: str) -> None:
         > 1
     ):
         raise BombcalError(
-            f"{source}: {column} mixes the units {' and '.join(sorted(column.cell_units))}. Put it all in one."
+            f"{source}: {column} mixes the units {' and '.join(sorted(column.cell_units))}. Use only one."
         )

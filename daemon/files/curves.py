@@ -68,7 +68,8 @@ def read_curve(
             "add --temperature-unit ohm."
         )
     timed = f"time from {time_column} as {times.unit}" if time_column else times.unit
-    how_read = f"Read {len(times_s)} readings from {table.form}: {timed}, temperature from {column} as {readings.unit}."
+    measured = f"temperature from {column} as {readings.unit}"
+    how_read = f"Read {len(times_s)} readings from {table.form}: {timed}, {measured}."
     curve = Curve(times_s, values, relative=readings.unit.startswith("relative"))
     return CurveFile(curve, how_read, (*warnings, *notes), ohms)
 
@@ -90,8 +91,8 @@ def _columns(table: Table, options: CurveOptions, prefer_ohms: bool) -> tuple[Ta
     time = time or choose_time(table, temperature)
     if time is None:
         raise BombcalError(
-            f"{table.source}: found temperatures in {temperature}, but no times that run in order. Give the time "
-            "between readings, such as --interval 10, or choose a column with --time-column."
+            f"{table.source}: found temperatures in {temperature}, but no times that run in order. Give "
+            "the time between readings, such as --interval 10, or choose a column with --time-column."
         )
     return table, time, temperature
 
@@ -124,7 +125,8 @@ def _on_unread_cells(table: Table, time: Column | None, temperature: Column, use
         if rows:
             more = f", and so were {len(rows) - 1} more like it" if len(rows) > 1 else ""
             name = "time" if column is time else "temperature"
-            yield f'Line {table.lines[rows[0]]} was left out, as "{column.cells[rows[0]]:.30}" is not a {name}{more}.'
+            line, cell = table.lines[rows[0]], column.cells[rows[0]]
+            yield f'Line {line} was left out, as "{cell:.30}" is not a {name}{more}.'
 
 
 def _in_order(table: Table, rows: Indices, times: Floats, values: Floats) -> tuple[Floats, Floats, list[str]]:
@@ -144,15 +146,15 @@ def _in_order(table: Table, rows: Indices, times: Floats, values: Floats) -> tup
         mistyped = backwards[0] > 0 and times[rows[backwards[0] - 1]] < times[after]
         if counts.max() > 1 or (restarts and overlaps and not mistyped):
             raise BombcalError(
-                f"{table.source}, line {table.lines[after]}: {fault}, with other temperatures. Correct the time, "
-                "keep one run in a file, or give --interval if the clock was only restarted."
+                f"{table.source}, line {table.lines[after]}: {fault}, with other temperatures. Correct "
+                "the time, keep one run in a file, or give --interval if the clock was only restarted."
             )
         notes.append(f"At line {table.lines[after]} {fault}. The readings were put in order of time.")
     elif counts.max() > 1:
         line = table.lines[rows[np.argmax(counts[groups] > 1)]]
         notes.append(
-            f"Different temperatures share one time, first at line {line}, and were averaged. If the clock is "
-            "coarser than the readings, give --interval."
+            f"Different temperatures share one time, first at line {line}, and were averaged. If the clock "
+            "is coarser than the readings, give --interval."
         )
     return distinct, np.bincount(groups, weights=values[rows]) / counts, notes
 

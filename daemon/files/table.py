@@ -20,7 +20,7 @@ _UNIT_ALONE = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     number: int
     """Its place, counting from 1."""
@@ -207,8 +207,8 @@ def _check_not_split_at_decimal_commas(
     wide = [index for index in body[:200] if sum(map(bool, rows.cells[index])) > width]
     if len(wide) > len(sample) / 2:
         raise BombcalError(
-            f'{path}, line {rows.lines[wide[0]]}: in "{",".join(rows.cells[wide[0]]):.60}" commas seem to mark '
-            "both columns and decimals. Save the file with semicolons or tabs between the columns."
+            f'{path}, line {rows.lines[wide[0]]}: in "{",".join(rows.cells[wide[0]]):.60}" commas seem '
+            "to mark both columns and decimals. Save the file with semicolons or tabs between the columns."
         )
 
 

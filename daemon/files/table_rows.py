@@ -168,7 +168,7 @@ def _worksheets(data: bytes, path: Path, wanted: str | None) -> dict[str, list[l
         found: dict[str, list[list[str]]] = {}
         cell_count = 0
         for sheet in sheets:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]  # Some programs declare them wrongly.
+            sheet.reset_dimensions()  # Some programs declare them wrongly.
             rows = found[sheet.title] = []
             for row in sheet.iter_rows(values_only=True):
                 rows.append([_cell_text(value) for value in row[:_WIDEST_WORKSHEET]])

@@ -1,6 +1,7 @@
 """Bytes on disk to text, whatever editor saved them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from bombcal.daemon.errors import BombcalError
@@ -58,5 +59,8 @@ def _legacy_encoding(data: bytes) -> str:
     # Western text has its accents and degree signs singly; other scripts come in runs.
     if b"\x01" * 4 not in bytes(byte >> 7 for byte in words):
         return "latin-1" if set(data) & {0x81, 0x8D, 0x8F, 0x90, 0x9D} else "cp1252"
+    # A title of a few characters is too short for statistics, but GB 2312 keeps its common ones in one block.
+    if re.fullmatch(rb"(?:[\x00-\x7f]|[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe])*+", words):
+        return "gb18030"
     best = from_bytes(words, cp_isolation=["gb18030", "shift_jis", "big5", "cp949", "cp1251"]).best()
     return best.encoding if best else "latin-1"

@@ -85,7 +85,7 @@ def _scatter(times: Floats, temperatures: Floats) -> float:
     off_chord = temperatures[1:-1] - temperatures[:-2] - share * (temperatures[2:] - temperatures[:-2])
     sizes = np.abs(np.diff(off_chord)) / 5**0.5
     # Half of a short curve may be main period. A quarter of normal errors lie within 0.32 sigma.
-    rough = min(np.quantile(sizes, 0.25) / 0.32, np.median(sizes) / 0.67)
+    rough = float(min(np.quantile(sizes, 0.25) / 0.32, np.median(sizes) / 0.67))
     rough = max(rough, _resolution(temperatures) / 4)
     return float(np.sqrt(np.mean(sizes[sizes <= 4 * rough] ** 2)))
 

@@ -1,4 +1,4 @@
-"""The last of the bomb's heat, which reaches the water exponentially and decides when the main period ends."""
+"""The last of the bomb's heat, which fades exponentially and decides when the main period ends."""
 
 from dataclasses import dataclass
 
