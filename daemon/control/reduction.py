@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from bombcal.daemon.control.result_fields import energy_fields, sheet_fields, signal_fields
 from bombcal.daemon.engine.constants import CALORIE_J, HEAT_CAPACITY
 from bombcal.daemon.engine.curve import Curve, Rise
 from bombcal.daemon.engine.reaction import enthalpies
@@ -14,7 +15,7 @@ from bombcal.daemon.engine.washburn.experiment import Experiment, Substance
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files.laboratory import PER_SIGNAL, Laboratory
 from bombcal.daemon.files.sheet import Sheet, about
-from bombcal.daemon.files.sheet_experiment import MOST_EVAPORATED_G, is_plausible
+from bombcal.daemon.files.sheet_experiment import is_plausible
 
 _WATER_J_PER_G_K = HEAT_CAPACITY["H2O"] / tables.WATER
 _FARTHEST_FROM_REFERENCE_K = 10.0
@@ -31,8 +32,8 @@ def check_charge(sheet: Sheet, laboratory: Laboratory) -> float:
     with about(sheet.source):
         if energy > bomb.energy_limit:
             raise BombcalError(
-                f"the charge would give off about {energy / 1000:.1f} kJ ({energy / CALORIE_J:.0f} cal), over "
-                f"the bomb's energy limit of {bomb.energy_limit / 1000:.1f} kJ "
+                f"the charge would give off about {energy / 1000:.1f} kJ ({energy / CALORIE_J:.0f} cal), "
+                f"over the bomb's energy limit of {bomb.energy_limit / 1000:.1f} kJ "
                 f"({bomb.energy_limit / CALORIE_J:.0f} cal). Check the masses and their units, or burn less."
             )
         if run.pressure_atm > bomb.pressure_limit * (1 + 1e-9):
@@ -52,7 +53,7 @@ def reduce_sheet(
     *,
     ignition_s: float | None = None,
 ) -> dict[str, Any]:
-    """The result, as plain JSON. `ignition_s` is the recorded firing time, used unless the sheet gives one."""
+    """The result, as plain JSON. `ignition_s` is when the relay fired; a time in the sheet wins."""
     run, warnings = sheet.experiment, list(sheet.warnings)
     signal = _signal(sheet, curve, ignition_s, warnings)
     with about(sheet.source):
@@ -60,16 +61,17 @@ def reduce_sheet(
             balance = calibrate(run, signal)
             outcome = _calibration_fields(sheet, signal, balance)
         else:
-            calibration = _calibration_for(sheet, signal, calibration)
+            unit = signal.unit if isinstance(signal, Thermogram) else "K"
+            calibration = _calibration_for(sheet, unit, calibration)
             water = _extra_water(sheet, signal, calibration.standard_water_g)
             balance = measure(run, signal, calibration.energy_equivalent + water)
             outcome = _sample_fields(run, signal, balance, calibration, warnings)
     if sheet.provisional:
         warnings.append("Provisional: no acid is entered yet. Give analysis.nitric_acid or the titration.")
     result = {
-        **_sheet_fields(sheet),
-        **_signal_fields(signal),
-        **_energy_fields(balance),
+        **sheet_fields(sheet),
+        **signal_fields(signal),
+        **energy_fields(balance),
         **outcome,
         "provisional": sheet.provisional or outcome.get("provisional", False),
         "warnings": warnings + balance.corrections.steps.warnings,
@@ -97,7 +99,7 @@ def _check_live_run(sheet: Sheet) -> None:
     if sheet.form.thermogram:
         raise BombcalError("thermogram: a live run measures a rise. Leave it out, or use `bombcal reduce`.")
     if sheet.kind == "sample" and sheet.form.calorimeter.energy_equivalent:
-        _calibration_for(sheet, Rise("", 0.0, 1.0, 0.0), None)
+        _calibration_for(sheet, "K", None)
 
 
 def _signal(
@@ -121,7 +123,7 @@ def _signal(
         )
     if abs(rise.final_C - reference_C) > _FARTHEST_FROM_REFERENCE_K:
         warnings.append(
-            f"The run ended at {rise.final_C:.1f} °C, far from the reference temperature of {reference_C:g} °C, "
+            f"The run ended at {rise.final_C:.1f} °C, far from the reference of {reference_C:g} °C, "
             f"so the heat capacities of the bomb's contents weigh on the result."
         )
     return rise
@@ -143,10 +145,13 @@ def _rise_of(curve: Curve, sheet: Sheet, ignition_s: float | None, warnings: lis
         f"The curve's temperatures are relative, so the run is taken to have ended at the reference "
         f"temperature, {reference_C:g} °C. Each kelvin that this is out moves the result by about 0.005 %."
     )
-    return replace(rise, initial_C=rise.initial_C + reference_C - rise.final_C, final_C=reference_C)
+    # The steps get the assumed temperatures; the result keeps the curve's own, to match its plot.
+    details = {**rise.details, "relative": True, "initial_C": rise.initial_C, "final_C": rise.final_C}
+    initial_C = rise.initial_C + reference_C - rise.final_C
+    return replace(rise, initial_C=initial_C, final_C=reference_C, details=details)
 
 
-def _calibration_for(sheet: Sheet, signal: Rise | Thermogram, offered: Calibration | None) -> Calibration:
+def _calibration_for(sheet: Sheet, unit: str, offered: Calibration | None) -> Calibration:
     calorimeter = sheet.form.calorimeter
     if own := calorimeter.energy_equivalent:
         name = sheet.sources.get("calorimeter.energy_equivalent", "sheet")
@@ -166,10 +171,9 @@ def _calibration_for(sheet: Sheet, signal: Rise | Thermogram, offered: Calibrati
             "a sample needs the calorimeter's energy equivalent. Make a calibration series, or give "
             'calorimeter.energy_equivalent, such as "10143.6 J/K", in the sheet or the configuration.'
         )
-    unit = signal.unit if isinstance(signal, Thermogram) else "K"
     if offered.signal_unit != unit:
         raise BombcalError(
-            f"the energy equivalent is in J for each {offered.signal_unit}, but this run's signal is in {unit}. "
+            f"the energy equivalent is in J for each {offered.signal_unit}, but this run measures {unit}. "
             f"Use a calibration of the same kind."
         )
     return offered
@@ -217,8 +221,8 @@ def _sample_fields(
         )
     if not is_plausible(replace(compound, energy_J_per_g=massic)):
         warnings.append(
-            f"{compound.formula} should give about {compound.estimated_energy_J_per_g:.0f} J/g, far from this "
-            f"result. Check the mass, the formula and the energy equivalent, and that it all burnt."
+            f"{compound.formula} should give about {compound.estimated_energy_J_per_g:.0f} J/g, far from "
+            f"this result. Check the mass, the formula and the energy equivalent, and that it all burnt."
         )
     if calibration.provisional:
         warnings.append(f"Provisional: the calibration {calibration.name} has runs with no acid entered.")
@@ -254,52 +258,3 @@ def _shared_uncertainties(
         elif part is not run.fuse and cause not in unknown:
             unknown.append(cause)
     return {"shared_uncertainties": shared, "without_uncertainty": unknown}
-
-
-def _sheet_fields(sheet: Sheet) -> dict[str, Any]:
-    form, run = sheet.form, sheet.experiment
-    failed = {
-        "carbon monoxide": form.analysis.carbon_monoxide,
-        "evaporated water": (form.analysis.evaporated_water or 0.0) > MOST_EVAPORATED_G,
-    }
-    return {
-        "kind": sheet.kind,
-        "compound": sheet.name,
-        "formula": run.compound.formula,
-        "atoms": dict(run.compound.atoms),
-        "molar_mass_g_per_mol": run.compound.molar_mass,
-        "constants": form.constants,
-        "reference_C": run.reference_C,
-        "bomb": form.bomb.name,
-        "bomb_volume_L": run.bomb_volume_L,
-        "water_g": form.calorimeter.water,
-        "standard_water_g": form.calorimeter.standard_water,
-        "mass_g": run.compound.mass_g,
-        "auxiliary_mass_g": sum((part.mass_g for part in run.auxiliaries), 0.0),
-        "fuse_mass_g": run.fuse.mass_g if run.fuse else 0.0,
-        "nitric_acid_mol": run.nitric_mol,
-        "failed_checks": [name for name, has_failed in failed.items() if has_failed],
-    }
-
-
-def _signal_fields(signal: Rise | Thermogram) -> dict[str, Any]:
-    if isinstance(signal, Rise):
-        return signal.as_result()
-    return {"method": "thermogram", "area": signal.area, "area_unit": signal.unit}
-
-
-def _energy_fields(balance: Balance) -> dict[str, Any]:
-    known = balance.corrections
-    return {
-        "initial_contents_J_per_K": known.initial_contents_J_per_K,
-        "final_contents_J_per_K": known.final_contents_J_per_K,
-        "ignition_J": known.steps[77],
-        "bomb_process_J": known.steps[86],
-        "washburn_J": known.washburn_J,
-        "nitric_J": known.nitric_J,
-        "soot_J": known.steps["94a"],
-        "auxiliary_J": known.steps[96],
-        "fuse_J": known.steps[97],
-        "wire_J": known.steps["97a"],
-        "compound_J": known.steps[98],
-    }

@@ -15,7 +15,7 @@ _FIXED = {
     "sources": "it is a record of where the values came from",
     "complete": "it is a record that the defaults were written in",
 }
-# Giving a key removes the keys beside it that say the same thing another way, or that described its old value.
+# Giving a key removes its neighbours that say the same another way, or that described its old value.
 _REPLACES = {
     "nitric_acid": ("titration",),
     "titration": ("nitric_acid",),

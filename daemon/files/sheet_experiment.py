@@ -170,7 +170,7 @@ def _by_factor(run: Experiment, form: SheetForm, warnings: list[str]) -> Experim
     if not all(2 <= loading <= 4 for loading in certificate.loading_g_per_L(run)):
         warnings.append(
             "The certificate's factor f is a straight line, good for about 2 to 4 g of sample and of water "
-            'for each litre of bomb, and this run is outside that. certificate_method = "washburn" is not limited so.'
+            "for each litre of bomb, and this run is outside that. Leave certificate_method out."
         )
     energy = certificate.standard_energy_by_factor(run, -abs(form.compound.certificate_energy))
     return replace(run, compound=replace(run.compound, energy_J_per_g=energy))
