@@ -1,9 +1,9 @@
 """The configuration file."""
 
 from pathlib import Path
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, TypeVar
 
-from pydantic import Field, PrivateAttr, StrictInt, model_validator
+from pydantic import Field, PrivateAttr, StrictInt
 
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files import locations
@@ -39,8 +39,6 @@ class WebConfig(Section):
 class Safety(Section):
     """Limits that a sheet cannot change."""
 
-    plausible_from: Annotated[float, quantity("degC", least=-10)] = 5.0
-    plausible_to: Annotated[float, quantity("degC", most=100)] = 45.0
     ceiling: Annotated[float, quantity("degC", least=10, most=60)] = 35.0
     heater_time_limit: Annotated[float, quantity("s", above=0, most=7200)] = 1800.0
     drift_limit: Annotated[float, quantity("K/s", above=0)] = 0.03 / 60
@@ -50,12 +48,6 @@ class Safety(Section):
     ignition_pulse: Annotated[float, quantity("s", least=0.1, most=10)] = 5.0
     misfire_wait: Annotated[float, quantity("s", least=20, most=600)] = 120.0
     misfire_rise: Annotated[float, quantity(DIFFERENCE, above=0)] = 0.05
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if not self.plausible_from < self.ceiling < self.plausible_to:
-            raise ValueError("the ceiling must lie between plausible_from and plausible_to")
-        return self
 
 
 class Simulation(Section):
@@ -128,7 +120,9 @@ def load_settings(given: Path | None) -> Settings:
     path = locations.find_config(given)
     if path is None:
         return Settings()
-    document = {key: value for key, value in read_toml(path).items() if key not in InstrumentsConfig.model_fields}
+    document = {
+        key: value for key, value in read_toml(path).items() if key not in InstrumentsConfig.model_fields
+    }
     return _validated(Settings, document, path)
 
 

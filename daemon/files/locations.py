@@ -43,7 +43,9 @@ def socket_path(given: Path | None) -> Path:
             return beside(config, daemon["socket"])
         return beside(config, daemon.get("data", default_data())) / SOCKET_NAME
     except (ValueError, TypeError, AttributeError) as error:
-        raise BombcalError(f"{config}: cannot find the socket in it ({error}). Run `bombcal doctor`.") from None
+        raise BombcalError(
+            f"{config}: cannot find the socket in it ({error}). Run `bombcal doctor`."
+        ) from None
 
 
 @contextmanager

@@ -17,9 +17,13 @@ def read_or_create_token(path: Path) -> str:
             file.write(secrets.token_urlsafe(24) + "\n")
     token = path.read_text(errors="replace").strip()
     if len(token) < SHORTEST:
-        raise BombcalError(f"{path}: a token needs {SHORTEST} characters or more. Delete the file to get a new one.")
+        raise BombcalError(
+            f"{path}: a token needs {SHORTEST} characters or more. Delete the file to get a new one."
+        )
     return token
 
 
 def is_token(offered: object, token: str) -> bool:
-    return isinstance(offered, str) and secrets.compare_digest(offered.encode(errors="replace"), token.encode())
+    return isinstance(offered, str) and secrets.compare_digest(
+        offered.encode(errors="replace"), token.encode()
+    )

@@ -1,0 +1,58 @@
+"""Writes that must not be lost, even on a full disk."""
+
+import logging
+import threading
+from collections.abc import Callable
+
+from sqlalchemy.orm import Session
+
+from bombcal.daemon.control.clock import Clock
+from bombcal.daemon.store import logbook
+from bombcal.daemon.store.database import Database, StoreError
+
+log = logging.getLogger(__name__)
+Write = Callable[[Session], object]
+
+
+class Journal:
+    """Commits in order. What the disk refuses is held, and goes first once there is room."""
+
+    def __init__(self, database: Database, clock: Clock) -> None:
+        self.database = database
+        self.problem: str | None = None
+        self._clock = clock
+        self._held: list[tuple[Write, str]] = []
+        self._lock = threading.Lock()
+
+    def write(self, write: Write, description: str = "") -> bool:
+        """Whether it is on the disk. While it is not, the description is in the daemon's log."""
+        with self._lock:
+            self._held.append((write, description))
+        written = self.flush()
+        if not written and description:
+            log.error("held in memory: %s", description)
+        return written
+
+    def note(self, who: str, action: str, detail: str = "", run_id: int | None = None) -> None:
+        at = self._clock.wall()
+        log.info("%s%s: %s %r", f"run {run_id}: " if run_id else "", who, action, detail)
+        self.write(lambda session: logbook.note(session, who, action, detail, run_id, at))
+
+    def flush(self) -> bool:
+        with self._lock:
+            if not self._held:
+                return True
+            try:
+                with self.database.transaction() as session:
+                    for write, _ in self._held:
+                        write(session)
+            except StoreError as error:
+                self.problem = str(error)
+                return False
+            except Exception:
+                # A write that can never succeed must not block the readings behind it.
+                self._held.pop()
+                raise
+            self._held.clear()
+            self.problem = None
+            return True

@@ -1,0 +1,75 @@
+"""Taking up what a crash or a power cut left behind."""
+
+from sqlalchemy.orm import Session
+
+from bombcal.daemon.control import admission, alarms
+from bombcal.daemon.control.bench import Bench
+from bombcal.daemon.control.run import Run
+from bombcal.daemon.control.transitions import TABLE, Event, State, advance, has_ended
+from bombcal.daemon.files.sheet import parse_sheet
+from bombcal.daemon.store import logbook, models, runs
+
+# After this long the bucket has forgotten the combustion, and someone may have taken the bomb out.
+LONGEST_OUTAGE_S = 6 * 3600.0
+MESSAGES = {
+    State.CANCELLED: "The daemon restarted while this start was pending, so it was cancelled.",
+    State.INTERRUPTED: "The daemon stopped before ignition. The bomb was not fired.",
+}
+
+
+def recover(bench: Bench) -> Run | None:
+    """Ends the runs that had not fired, and returns the one that had, ready to go on recording."""
+    with bench.database.transaction() as session:
+        unfinished = runs.in_states(session, list(TABLE))
+    resumed = None
+    for row in unfinished:
+        state = advance(State(row.state), Event.RESTART)
+        if has_ended(state):
+            _end(bench, row, state, MESSAGES[state])
+        elif row is unfinished[-1]:
+            resumed = _resume(bench, row)
+        else:
+            message = "The daemon lost track of this run after firing."
+            bench.alarms.latch(alarms.MISFIRE, f"{message} {alarms.MISFIRE_ADVICE}", row.id)
+            _end(bench, row, advance(state, Event.FAULT), message)
+    return resumed
+
+
+def end_restored_runs(session: Session) -> None:
+    """A run that was in progress when a backup was made is long over, and must not be resumed."""
+    for row in runs.in_states(session, list(TABLE)):
+        row.state = advance(State(row.state), Event.FAULT)
+        row.message = (
+            "Restored from a backup that was made during this run. Its later readings are not in it."
+        )
+
+
+def restore_dial(bench: Bench) -> None:
+    with bench.database.transaction() as session:
+        last = logbook.last_dial(session)
+    if last and bench.config.bridge and last.configured_ohms == bench.config.bridge.dial:
+        bench.sampler.thermometer.dial_ohms = last.ohms
+
+
+def _end(bench: Bench, row: models.Run, state: State, message: str) -> None:
+    values = {"state": state, "message": message, "ended_at": bench.clock.wall()}
+    bench.journal.write(lambda session: runs.change(session, row.id, **values))
+    bench.journal.note(logbook.DAEMON, state, message, row.id)
+    bench.last = {"run": row.id, "state": state, "message": message, "fired": row.fired_s is not None}
+    bench.notify({"event": "ended", "name": row.name, **bench.last})
+
+
+def _resume(bench: Bench, row: models.Run) -> Run:
+    assert row.fired_s is not None
+    with bench.database.transaction() as session:
+        rows = runs.readings(session, row.id)
+    run = admission.new_run(bench, row.id, State(row.state), parse_sheet(row.sheet, f"run {row.id}"))
+    progress = run.progress
+    run.recorder.resume(row, rows)
+    progress.fired_s = row.fired_s
+    progress.rise_seen = (progress.trace.rise_since(row.fired_s) or 0.0) >= bench.config.safety.misfire_rise
+    progress.last_number = sum(r["period"] == State.INITIAL for r in rows) + progress.procedure.readings_after
+    if run.recorder.elapsed() - rows[-1]["time_s"] > LONGEST_OUTAGE_S:
+        progress.last_number = run.recorder.number
+    run.move(Event.RESTART)
+    return run

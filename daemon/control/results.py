@@ -1,0 +1,152 @@
+"""Reducing a stored run. Each reduction is a new revision, and the earlier ones stay."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from bombcal import __version__
+from bombcal.daemon.control import calibrations
+from bombcal.daemon.control.progress import Progress
+from bombcal.daemon.control.reduction import NoCalibration, reduce_sheet
+from bombcal.daemon.control.stored_curve import as_curve, corrected_readings
+from bombcal.daemon.control.transitions import State, has_ended
+from bombcal.daemon.engine.curve import Curve
+from bombcal.daemon.engine.rise import corrected_rise
+from bombcal.daemon.engine.series import COVERAGE
+from bombcal.daemon.errors import BombcalError
+from bombcal.daemon.files.config import Settings
+from bombcal.daemon.files.documents import Document, validate
+from bombcal.daemon.files.probe import ProbeConfig
+from bombcal.daemon.files.sheet import Sheet, amend_sheet, parse_sheet
+from bombcal.daemon.store import logbook, runs, series
+from bombcal.daemon.store.models import Json, Revision, Run
+
+SHORTEST_WATCH_S = 300.0
+
+
+def new_run(
+    settings: Settings, as_sent: Document, complete: Document, sheet: Sheet, who: str, at: float
+) -> Run:
+    return Run(
+        kind=sheet.kind,
+        name=sheet.name,
+        created_at=at,
+        created_by=who,
+        sheet_as_sent=as_sent,
+        sheet=complete,
+        settings={
+            "written": settings.document,
+            "effective": settings.model_dump(mode="json", exclude={"materials"}),
+        },
+        version=__version__,
+    )
+
+
+def first_revision(session: Session, settings: Settings, run: Run, who: str) -> Revision:
+    """A run that cannot be reduced is kept all the same, with the reason."""
+    revision = _draft(run, who, {}, run.sheet, None)
+    try:
+        revision.result = _reduce(session, settings, run, revision, None)
+    except BombcalError as error:
+        revision.problem = f"{error} The readings are kept: `bombcal amend {run.id}` reduces them again."
+    session.add(revision)
+    return revision
+
+
+def amend(
+    session: Session, settings: Settings, run_id: int, who: str, changes: Json, probe: Json | None = None
+) -> None:
+    """An amendment that would lose the result is refused, and changes nothing."""
+    run = runs.get(session, run_id)
+    if not has_ended(run.state):
+        raise BombcalError(f"Run {run_id} is still in progress. Amend it when it has ended.")
+    if run.fired_s is None and run.imported_from is None:
+        raise BombcalError(f"Run {run_id} ended before ignition ({run.state}), so it has no result to amend.")
+    last = runs.latest_revision(session, run_id) or _draft(run, who, {}, run.sheet, None)
+    document = amend_sheet(last.sheet, changes, settings) if changes else last.sheet
+    revision = _draft(run, who, changes | ({"probe": probe} if probe else {}), document, probe or last.probe)
+    # Naming a series, or removing the name, is how a run leaves the one that it had.
+    earlier = None if "calorimeter.calibration" in changes else (last.result or {}).get("calibration_series")
+    try:
+        revision.result = _reduce(session, settings, run, revision, earlier)
+    except NoCalibration as error:
+        if last.result or not revision.changes:
+            raise
+        revision.problem = run.message = str(error)
+    if revision.result:
+        _require_same_series(session, run, last.result, revision.result)
+        if run.state == State.UNREDUCED:
+            run.state, run.message = State.FINISHED, None
+    sheet = parse_sheet(document, f"run {run_id}")
+    run.name, run.kind = sheet.name, sheet.kind
+    session.add(revision)
+    described = ", ".join(f"{key}={value}" for key, value in revision.changes.items())
+    logbook.note(session, who, "recalibrate" if probe else "amend", described, run_id)
+
+
+def known_well_enough(progress: Progress, sheet: Sheet) -> bool:
+    target, points = progress.procedure.end_when_known_to, progress.trace.since(1e-3)
+    if target is None or progress.fired_s is None or points[-1][0] - progress.fired_s < SHORTEST_WATCH_S:
+        return False
+    try:
+        rise = corrected_rise(
+            Curve(*np.array(points).T), replace(sheet.rise_options, ignition_s=progress.fired_s)
+        )
+    except BombcalError:
+        return False
+    return (
+        bool(rise.details.get("settled")) and rise.uncertainty_K is not None and rise.uncertainty_K <= target
+    )
+
+
+def _draft(run: Run, who: str, changes: Json, sheet: Document, probe: Json | None) -> Revision:
+    return Revision(
+        run_id=run.id,
+        created_at=time.time(),
+        created_by=who,
+        version=__version__,
+        changes=changes,
+        sheet=sheet,
+        probe=probe,
+    )
+
+
+def _reduce(session: Session, settings: Settings, run: Run, revision: Revision, earlier: str | None) -> Json:
+    sheet = parse_sheet(revision.sheet, f"Run {run.id}")
+    curve = as_curve(corrected_readings(session, run, revision.probe), run.relative)
+    calibration = calibrations.choose(session, sheet, earlier)
+    result = reduce_sheet(sheet, curve, calibration, ignition_s=run.fired_s)
+    scale = validate(ProbeConfig, revision.probe, "probe").scale if revision.probe else run.scale
+    result |= {key: value for key, value in (("thermometer", _thermometer(run)), ("scale", scale)) if value}
+    result["warnings"] += logbook.warnings(session, run.id)
+    if run.state in (State.ABORTED, State.FAILED, State.MISFIRE):
+        result["warnings"].append(f"The run did not end as planned ({run.state}).")
+    if calibration:
+        result["calibration_series"] = calibration.name
+        result["calibration_uncertainty"] = COVERAGE * math.hypot(*calibration.uncertainties.values())
+        result["calibration_water_g"] = calibration.standard_water_g
+        max_age_s = settings.calorimeter.calibration_max_age
+        result["warnings"] += calibrations.misgivings(session, calibration.name, run, result, max_age_s)
+    return result
+
+
+def _thermometer(run: Run) -> str | None:
+    """The model and the probe, without the address, which may change with no harm."""
+    if run.imported_from:
+        return None
+    effective = run.settings["effective"]
+    return ", ".join(
+        filter(None, [effective["thermometer"]["model"], (effective["probe"] or {}).get("name")])
+    )
+
+
+def _require_same_series(session: Session, run: Run, old: Json | None, new: Json) -> None:
+    changed = new["kind"] != run.kind or (old and new["kind"] == "sample" and old["atoms"] != new["atoms"])
+    if changed and (names := series.holding(session, run.id)):
+        raise BombcalError(
+            f"Run {run.id} counts in the series {names[0]}, which holds one kind of run and one compound. "
+            "Exclude it there first."
+        )
