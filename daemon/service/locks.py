@@ -1,0 +1,38 @@
+"""Keeping a second daemon off the same data and the same instruments. Each lock dies with its process."""
+
+import errno
+import fcntl
+import hashlib
+import socket
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from bombcal.daemon.errors import BombcalError
+from bombcal.daemon.files.instruments import InstrumentsConfig
+
+
+@contextmanager
+def hold_data(folder: Path) -> Iterator[None]:
+    folder.mkdir(mode=0o750, parents=True, exist_ok=True)
+    with (folder / "bombcal.lock").open("a") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise BombcalError(f"A bombcal daemon is already running on {folder}. Stop it first.") from None
+        yield
+
+
+@contextmanager
+def hold_instruments(config: InstrumentsConfig) -> Iterator[None]:
+    """Abstract socket names serve as locks: every user sees them, and they need no shared folder."""
+    with ExitStack() as stack:
+        for address in config.addresses():
+            lock = stack.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
+            try:
+                lock.bind(f"\0bombcal-{hashlib.sha256(address.encode()).hexdigest()}")
+            except OSError as error:
+                if error.errno != errno.EADDRINUSE:
+                    raise
+                raise BombcalError(f"Another bombcal is already using {address}. Stop it first.") from None
+        yield

@@ -1,0 +1,27 @@
+import os
+
+import pytest
+
+from support.lab import Lab
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_home(tmp_path_factory):
+    """No test may find the user's own configuration, and through it real instruments."""
+    home = tmp_path_factory.mktemp("home")
+    (home / "bombcal").mkdir()
+    (home / "bombcal" / "bombcal.toml").touch()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("BOMBCAL_CONFIG", raising=False)
+        patch.setenv("XDG_CONFIG_HOME", str(home))
+        patch.setenv("XDG_DATA_HOME", str(home / "data"))
+        yield
+
+
+@pytest.fixture
+def lab(tmp_path):
+    lab = Lab(tmp_path / "lab")
+    yield lab
+    lab.close()
