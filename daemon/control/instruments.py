@@ -193,7 +193,7 @@ def _jacket(config: InstrumentsConfig, meter: Instrument, lines: _Lines) -> Sens
         return Sensor(_instrument("jacket", jacket, jacket.probe, None, lines), jacket, jacket.probe)
     if not model.switches_channels:
         raise BombcalError(
-            f"jacket: the {model.title} has no second channel for it. Give another instrument's model and resource."
+            f"jacket: the {model.title} has no second channel. Give another instrument's model and resource."
         )
     others = tuple(channel for channel in model.channels if channel != meter.settings.channel)
     _check_channel("jacket.channel", jacket.channel, model.title, others)
