@@ -1,6 +1,7 @@
 """Which columns of a table hold the time and the temperature."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -93,6 +94,8 @@ def choose_time(table: Table, temperature: Column) -> Column | None:
     others = [column for column in others if column.known.min() < column.known.max()]
     named = [column for column in others if _names_time(column) and not column.clock_fields]
     clocks = [column for column in others if column.clock_fields]
+    if joined := _joined_clock(named):
+        return joined
     steady = [
         column
         for column in others
@@ -109,6 +112,20 @@ def choose_time(table: Table, temperature: Column) -> Column | None:
             # Where runs stand side by side, each has its time on its left.
             return min(group, key=lambda column: _distance(column, temperature))
     return None
+
+
+def _joined_clock(named: list[Column]) -> Column | None:
+    """Minutes and seconds, and perhaps hours, that were typed in columns of their own."""
+    parts = {
+        time_unit(column): column for column in named if column.known.max() < 60 or time_unit(column) != "s"
+    }
+    if "s" not in parts or "min" not in parts or np.any(parts["min"].known % 1):
+        return None
+    seconds = sum(
+        scale * parts[unit].values for unit, scale in (("h", 3600), ("min", 60), ("s", 1)) if unit in parts
+    )
+    heading = f"{parts['min'].heading}, {parts['s'].heading}"
+    return replace(parts["min"], heading=heading, values=np.asarray(seconds), clock_fields=3)
 
 
 def _distance(time: Column, temperature: Column) -> tuple[bool, bool, int]:
@@ -151,6 +168,8 @@ def _names_temperature(column: Column) -> bool:
 def _steps_up(column: Column) -> bool:
     """Ends well above where it began, mostly in a short time."""
     values = column.known
+    if len(values) < 3:
+        return False
     tenth = max(len(values) // 10, 1)
     levels = np.array([np.median(part) for part in np.array_split(values, min(10, len(values)))])
     gain = abs(levels[-1] - levels[0])

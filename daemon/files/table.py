@@ -14,6 +14,8 @@ from bombcal.daemon.files.table_rows import Rows, read_rows
 from bombcal.daemon.files.table_values import DecimalMark, Kind, clock_seconds, kind_of, numbers
 
 _MOST_COLUMNS = 200
+# "#REF!" and "#N/A" are a spreadsheet's errors.
+_COMMENT = re.compile(r"//|#(?!N/A|\S+[!?]$)")
 _VALUES = ("number", "clock")
 _UNIT_ALONE = re.compile(
     r"[(\[].*[)\]]|/.*|\W*|(°|deg)? ?[CFK]|m?s|se[cg]\w*|min\w*|h|ohms?|Ω|\S+/\S+|[hms:]+", re.I
@@ -98,7 +100,7 @@ def read_table(
     body = [
         index
         for index in range(start, len(kinds))
-        if _count(kinds[index], places) and not rows.cells[index][0].startswith(("#", "//"))
+        if _count(kinds[index], places) and not _COMMENT.match(rows.cells[index][0])
     ]
     _check_not_split_at_decimal_commas(path, rows, kinds, start, body)
     headings = _headings(rows, kinds, start, places)
@@ -153,14 +155,15 @@ def _first_row(kinds: list[list[Kind]], places: dict[int, Kind]) -> int:
 
 def _over_ragged_rows(above: list[list[Kind]], places: dict[int, Kind]) -> int:
     """How many of the rows above are left once those that lack a value, but belong, are taken in."""
-    width = max(places) + 1
-    while above:
-        row = above[-1]
-        leads = next((row[place] for place in places if place < len(row)), "text") in _VALUES
-        if not (leads and len(row) >= width):
+    left = len(above)
+    while left and len(above[left - 1]) > max(places) and _count(above[left - 1], places):
+        # "mass,1.02" is a note, unless it stands under the headings.
+        higher = above[left - 2] if left > 1 else []
+        under_headings = all(higher[place : place + 1] == ["text"] for place in places)
+        if above[left - 1][min(places)] == "text" and not under_headings:
             break
-        above = above[:-1]
-    return len(above)
+        left -= 1
+    return left
 
 
 def _headings(rows: Rows, kinds: list[list[Kind]], start: int, places: dict[int, Kind]) -> dict[int, str]:

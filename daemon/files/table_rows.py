@@ -100,9 +100,10 @@ def _is_one_column_with_decimal_commas(sample: list[str]) -> bool:
 
 def _split(line: str, separator: str | None) -> list[str]:
     if separator is None:
-        return [
-            clean(word.replace("\0", " ")) for word in _WORD.findall(_SUFFIX.sub("\0", line.lstrip("# ")))
-        ]
+        words = _WORD.findall(_SUFFIX.sub("\0", line.lstrip("# ")))
+        cells = [clean(word.replace("\0", " ")) for word in words]
+        # After a "#", headings count and readings do not.
+        return [] if line.startswith("#") and any(kind_of(cell) != "text" for cell in cells) else cells
     if '"' in line and len(line) < csv.field_size_limit():
         return [clean(cell) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
     return [clean(cell) for cell in line.split(separator)]

@@ -15,7 +15,7 @@ DecimalMark = Literal["point", "comma"]
 
 _NUMBER = re.compile(
     r"(?P<digits>[+-]?(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|\d{1,3}(?:,\d{3})+\.\d*|\d{1,3}(?:\.\d{3})+,\d*"
-    r"|\d{1,3}(?:,\d{3}){2,}|\d{1,3}(?:\.\d{3}){2,}|\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?)"
+    r"|\d{1,3}(?:,\d{3}){2,}|\d{1,3}(?:\.\d{3}){2,}|\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?)"
     r" ?(?P<unit>(?:° ?|deg ?)?[CFK]|°|[mk]?Ω|mK|ohms?|m?s|se[cg]s?|mins?|h|%|k?g/c?m3|g/m[Ll]|m/s)?",
     re.IGNORECASE | re.ASCII,
 )
@@ -73,7 +73,8 @@ def clock_seconds(cells: Sequence[str]) -> tuple[Floats, int]:
 
     Two fields are taken as minutes and seconds, unless a date or AM/PM shows them to be a time of day.
     """
-    matches = [_clock(cell) for cell in cells]
+    # A spreadsheet writes midnight as the date alone.
+    matches = [_clock(cell) or _clock(f"{cell} 0:00:00" if cell else "") for cell in cells]
     found = [match for match in matches if match]
     fields = 3 if any(match["third"] or match["date"] or match["half"] for match in found) else 2
     dated = all(_ISO_DATE.fullmatch(match["date"] or "") for match in found)

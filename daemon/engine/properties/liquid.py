@@ -38,11 +38,11 @@ class LiquidProperties:
 
 
 def liquid_at(table: DensityTable, temperature_K: float, x1: float | None = None) -> LiquidProperties:
-    """Quadratic in temperature at each composition, and a monotone cubic between compositions."""
+    """Quadratic in temperature at each composition, and a cubic through the nearest compositions."""
     fractions = np.zeros_like(table.temperatures_K) if table.x1 is None else table.x1
     compositions = _compositions_around(table, x1)
     states = np.array([state_at(table, fractions == each, temperature_K) for each in compositions])
-    density, expansion, speed = (_between(compositions, column, x1) for column in states.T)
+    density, expansion, speed = (_between(compositions, column, x1 or 0.0) for column in states.T)
     has_speed = not np.isnan(speed)
     return LiquidProperties(
         temperature_K=temperature_K,
@@ -125,12 +125,10 @@ def _compositions_around(table: DensityTable, x1: float | None) -> Floats:
     return compositions[[above]] if compositions[above] == x1 else compositions[max(above - 2, 0) : above + 2]
 
 
-def _between(compositions: Floats, values: Floats, x1: float | None) -> float:
+def _between(compositions: Floats, values: Floats, x1: float) -> float:
     if len(values) == 1 or np.isnan(values).any():
         return float(values.mean())
-    from scipy.interpolate import PchipInterpolator
-
-    return float(PchipInterpolator(compositions, values)(x1))
+    return float(Polynomial.fit(compositions, values, len(values) - 1)(x1))
 
 
 def _rounded(value: float) -> float:

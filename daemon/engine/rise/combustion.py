@@ -70,9 +70,9 @@ def _jumps(readings: Readings, span_s: float) -> Floats:
     """The rise that follows each reading, less what the drift before it could explain."""
     change, elapsed = _change(readings, span_s)
     jumps = change - 2 * np.abs(_rates(readings, -2 * span_s)) * elapsed
+    # Water that has just been chilled warms up again, and that is no combustion.
+    jumps -= 0.05 * np.maximum(_change(readings, -6 * span_s)[0], 0)
     jumps[0] = 0.0
-    # A probe being put into the water jumps too, but with no drift before it.
-    jumps[readings.times_s < readings.times_s[0] + span_s / 2] *= 0.1
     return np.asarray(jumps)
 
 
@@ -85,7 +85,11 @@ def _foot(readings: Readings, jumps: Floats, span_s: float, ignition_s: float | 
             "Check that the sample burned, and that the readings begin well before the ignition."
         )
     if ignition_s is None:
-        return int(jumps.argmax())
+        # A probe being put into the water jumps too, but with little drift before it.
+        lead_in = np.minimum((readings.times_s - readings.times_s[0]) / (3 * span_s), 1)
+        best = int(np.argmax(jumps * lead_in**2 * (jumps >= max(least, jumps.max() / 5))))
+        first = readings.at(readings.times_s[best] - span_s)
+        return first + int(jumps[first : best + 1].argmax())
     later = np.where(readings.times_s >= ignition_s - 2 * span_s, jumps, 0.0)
     if later.max() < least:
         raise NoCombustion(
@@ -133,7 +137,8 @@ def _disturbed(readings: Readings, levelled: int, span_s: float, height_K: float
     soon, elapsed = _change(readings, moment)
     allowed = allowed_rate * elapsed + 8 * readings.noise_K + 0.002 * height_K
     lasting = np.abs(_change(readings, 2 * span_s)[0]) > np.abs(soon) / 2
-    abrupt = (times >= times[levelled]) & (np.abs(soon) > allowed) & lasting
+    # A probe close to the bomb overshoots, and the fall from that peak belongs to the run.
+    abrupt = (times >= times[levelled] + 1.5 * span_s) & (np.abs(soon) > allowed) & lasting
     if not abrupt.any():
         return None
     # The start of the jump may hide within the margin.

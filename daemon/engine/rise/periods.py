@@ -58,7 +58,7 @@ def find_periods(readings: Readings, options: RiseOptions) -> Periods:
     if options.main_end_s is None:
         halfway = readings.temperatures_C[onset:] > readings.temperatures_C[onset] + combustion.height_K / 2
         middle_s = times[onset + int(halfway.argmax())]
-        earliest = max(combustion.levelled - onset, 1)
+        earliest = max(combustion.levelled, readings.at(tail.start_s), onset + 1) - onset
         start = onset + best_final_start(times[onset:], earliest, tail, readings.noise_K, middle_s)
         main_end_s = float(times[start])
     else:

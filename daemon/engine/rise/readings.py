@@ -11,6 +11,7 @@ from bombcal.daemon.errors import BombcalError
 
 FEWEST_READINGS = 8
 _FINEST_K = 1e-6
+_MOST_FALLS = 200
 _COARSEST_RESOLUTION_K = 0.11
 
 
@@ -39,7 +40,10 @@ def screen(curve: Curve) -> Readings:
     _check(times, temperatures)
     resolution = _resolution(temperatures)
     noise = max(_scatter(times, temperatures), resolution / 12**0.5)
-    wild = _wild(times, temperatures, max(7 * noise, 2.5 * resolution))
+    tolerance = max(7 * noise, 2.5 * resolution)
+    wild = _wild(times, temperatures, tolerance)
+    sound = np.flatnonzero(~wild)
+    wild[sound[_wild_in_the_rise(times[sound], temperatures[sound], tolerance)]] = True
     step = float(np.median(np.diff(times)))
     return Readings(times[~wild], temperatures[~wild], step, resolution, noise, times[wild])
 
@@ -97,8 +101,32 @@ def _wild(times: Floats, temperatures: Floats, tolerance_K: float) -> NDArray[np
     elapsed = times[:, None] - _windows(times, 5, len(times))
     foretold = _windows(temperatures, 5, len(times)) + local_rate[:, None] * elapsed
     expected = np.median(foretold, axis=1)
-    disagreement = np.median(np.abs(foretold - expected[:, None]), axis=1)
-    return np.asarray(np.abs(temperatures - expected) > np.maximum(tolerance_K, 8 * disagreement))
+    disagreements = np.abs(foretold - expected[:, None])
+    allowed = np.maximum(tolerance_K, 8 * np.median(disagreements, axis=1))
+    # An end is foretold from one side only, and a bend that moves it moves its neighbour too.
+    allowed[[0, -1]] += 3 * disagreements[[0, -1], [1, -2]]
+    return np.asarray(np.abs(temperatures - expected) > allowed)
+
+
+def _wild_in_the_rise(times: Floats, temperatures: Floats, tolerance_K: float) -> list[int]:
+    """Where neighbours cannot foretell a reading, a wild one still shows as a single step that falls back."""
+    steps = np.diff(times)
+    rates = np.diff(temperatures) / steps
+    expected = np.minimum(rates[:-2], rates[2:])
+    expected = np.where(expected < 0, 3 * expected, np.minimum(expected, np.median(rates)))
+    shortfalls = (expected - rates[1:-1]) * np.minimum(steps[1:-1], np.minimum(steps[:-2], steps[2:]))
+
+    def roughness(about: int, without: int) -> float:
+        near = [index for index in range(max(about - 3, 0), min(about + 5, len(times))) if index != without]
+        return float(np.abs(np.diff(np.diff(temperatures[near]) / np.diff(times[near]))).sum())
+
+    wild = []
+    for before in (np.flatnonzero(shortfalls > 1.5 * tolerance_K)[:_MOST_FALLS] + 1).tolist():
+        culprit = min(before, before + 1, key=lambda index: roughness(before, index))
+        # A fall that stays is something else, such as the probe being lifted out.
+        if temperatures[culprit + 1] - temperatures[culprit - 1] > -shortfalls[before - 1] / 2:
+            wild.append(culprit)
+    return wild
 
 
 def _windows(values: Floats, width: int, count: int) -> Floats:

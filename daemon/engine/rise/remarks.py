@@ -14,8 +14,8 @@ def remarks(
     periods: Periods, fit: NewtonFit, budget: Budget, gaps_s: list[list[float]], wild_times_s: list[float]
 ) -> tuple[str, ...]:
     return (
-        *_on_drifts(periods, fit, budget),
         *_on_periods(periods),
+        *_on_drifts(periods, fit, budget),
         *_on_losses("A gap", "Gaps", "", [(start, end) for start, end in gaps_s], budget),
         *_on_losses("A wild value", "Wild values", ", left out,", [(t, t) for t in wild_times_s], budget),
     )
@@ -63,8 +63,8 @@ def _on_periods(periods: Periods) -> Iterator[str]:
         )
     if combustion.other_rise_s is not None:
         yield (
-            f"There is another rise near {combustion.other_rise_s:g} s. The steeper one was taken; give the "
-            "time of ignition to choose."
+            f"There is another rise near {combustion.other_rise_s:g} s. The one after "
+            f"{periods.ignition_s:g} s was taken; give the time of ignition to choose."
         )
 
 

@@ -35,11 +35,18 @@ def fit_tail(times_s: Floats, values_K: Floats, noise_K: float) -> Tail:
     last_fifth = slice(last_fifth_start(times_s), None)
     to_come = Line.through(times_s[last_fifth], values_K[last_fifth]).at(times_s) - values_K
     # Only the last visible part is fitted, since the slowest of several lags is the one that lingers.
-    visible = min(200 * noise_K, 0.15 * abs(to_come[0]))
-    start = int(np.flatnonzero(np.abs(to_come[: last_fifth.start + 1]) >= visible).max(initial=0))
-    start = max(min(start, len(times_s) - _FEWEST_POINTS), 1)
-    times, values = _thinned(times_s[start:]), _thinned(values_K[start:])
+    for share in (1, 0.3, 0.1):
+        visible = share * min(200 * noise_K, 0.15 * abs(to_come[0]))
+        start = int(np.flatnonzero(np.abs(to_come[: last_fifth.start + 1]) >= visible).max(initial=0))
+        start = max(min(start, len(times_s) - _FEWEST_POINTS), 1)
+        tail, misfit_K = _one_exponential(_thinned(times_s[start:]), _thinned(values_K[start:]), noise_K)
+        if misfit_K < 2 * noise_K:
+            break
+    return tail
 
+
+def _one_exponential(times: Floats, values: Floats, noise_K: float) -> tuple[Tail, float]:
+    """A line and an exponential through the readings, and the RMS that is left."""
     elapsed = times - times[0]
     lags = np.geomspace(elapsed[1] / 4, elapsed[-1] * 1.5, _TRIAL_LAGS)
     line, _ = np.linalg.qr(np.column_stack([np.ones_like(elapsed), elapsed]))
@@ -51,7 +58,8 @@ def fit_tail(times_s: Floats, values_K: Floats, noise_K: float) -> Tail:
     variance = max(misfits.min() / max(len(times) - 4, 1), noise_K**2)
     likelihoods = np.exp((misfits.min() - misfits) / (2 * variance))
     likely = likelihoods > 0.02
-    return Tail(times[0], lags[likely], amplitudes[likely], likelihoods[likely] / likelihoods[likely].sum())
+    probabilities = likelihoods[likely] / likelihoods[likely].sum()
+    return Tail(times[0], lags[likely], amplitudes[likely], probabilities), float(variance**0.5)
 
 
 def last_fifth_start(times_s: Floats) -> int:

@@ -10,6 +10,7 @@ from bombcal.daemon.engine.rise.drift import NewtonFit
 from bombcal.daemon.engine.rise.periods import Periods
 from bombcal.daemon.engine.rise.readings import gaps, usual_steps
 
+_BLOCKS = 12
 _SETTLED_SHARE = 2e-4
 _FEWEST_SETTLED_READINGS = 5
 
@@ -52,8 +53,7 @@ class Budget:
 
 def assess(periods: Periods, fit: NewtonFit) -> Budget:
     final_times = periods.readings.times_s[periods.final]
-    freedom = max(len(fit.residuals_K) - 4, 1)
-    noise = _effective_noise(fit.residuals_K, freedom, periods.readings.resolution_K)
+    noise, freedom = _effective_noise(fit.residuals_K, periods.readings.resolution_K)
     scatter = math.hypot(noise * np.linalg.norm(fit.rise_weights), _rounding(periods))
     tail = periods.tail.bias_K(final_times, fit.rise_weights[-len(final_times) :])
     white_scatter = periods.readings.noise_K * float(np.linalg.norm(fit.rise_weights))
@@ -69,13 +69,16 @@ def assess(periods: Periods, fit: NewtonFit) -> Budget:
     )
 
 
-def _effective_noise(residuals: Floats, freedom: int, resolution_K: float) -> float:
-    """Residuals that follow one another average out more slowly than independent ones."""
-    squares = max(float(residuals @ residuals), freedom * resolution_K**2 / 12)
-    count = len(residuals)
-    correlation = float(residuals[1:] @ residuals[:-1]) / squares
-    inflation = (1 + correlation) / (1 - correlation) if correlation > 2 / math.sqrt(count) else 1.0
-    return math.sqrt(squares / freedom * min(inflation, count / 2))
+def _effective_noise(residuals: Floats, resolution_K: float) -> tuple[float, int]:
+    """With its degrees of freedom. Residuals that wander average out no faster than the means of blocks."""
+    freedom = max(len(residuals) - 4, 1)
+    variance = float(residuals @ residuals) / freedom
+    if len(residuals) >= 2 * _BLOCKS:
+        blocks = np.array_split(residuals, _BLOCKS)
+        between_blocks = sum(len(block) * float(block.mean()) ** 2 for block in blocks) / (_BLOCKS - 4)
+        if between_blocks > 2.5 * variance:
+            variance, freedom = between_blocks, _BLOCKS - 4
+    return math.sqrt(max(variance, resolution_K**2 / 12)), freedom
 
 
 def _rounding(periods: Periods) -> float:
