@@ -46,6 +46,8 @@ class Thermometer:
     channels: ClassVar[tuple[int, ...]] = (1,)
     switches_channels: ClassVar[bool] = False
     """Whether `read_other` works, so that a second channel can record the jacket."""
+    extra_settings: ClassVar[tuple[str, ...]] = ()
+    """Which of `range`, `nplc` and `check_power` it reads."""
     bus_only: ClassVar[bool] = False
     scale: ClassVar[str] = "ITS-90"
     resolution_K: ClassVar[float] = 1e-4
@@ -122,6 +124,7 @@ class ScpiMeter(Thermometer):
     """Keeps an error queue, and shows a power cycle in its event register (IEEE 488.2)."""
 
     query = "READ?"
+    extra_settings: ClassVar[tuple[str, ...]] = ("check_power",)
     _POWER_ON = 128
 
     def confirm_setup(self) -> None:

@@ -125,6 +125,11 @@ def _instrument(
         raise BombcalError(_needs_bus(table, model.title))
     if config.pacing == "instrument" and model.counting_time_s is None:
         raise BombcalError(f"{table}.pacing: the {model.title} measures only when asked. Remove pacing.")
+    for key in ("range", "nplc", "check_power"):
+        if getattr(config, key) is not None and key not in model.extra_settings:
+            raise BombcalError(
+                f"{table}.{key}: the driver of the {model.title} has no such setting. Remove it."
+            )
     timeout_s, counting_s = config.timeout, config.counting_time or model.counting_time_s or 0.0
     if config.pacing == "host" and config.counting_time is None:
         # Asked at a moment of the host's choosing, it may have a whole count still to do.

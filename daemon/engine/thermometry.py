@@ -37,7 +37,7 @@ class Equation:
     def to_ohms(self, celsius: float) -> float:
         self._check(celsius, f"{celsius:g} °C")
         ohms = _attempt(self._ohms, celsius)
-        if not 0 < ohms < math.inf:
+        if not 1e-3 < ohms < 1e9:
             raise BombcalError(
                 f"The probe's {self.name} equation has no resistance for {celsius:g} °C. "
                 "Check [probe] against the certificate."

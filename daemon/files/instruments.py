@@ -173,7 +173,7 @@ class InstrumentsConfig(Section):
 
     def addresses(self) -> list[str]:
         """One name for each adapter, port or host, however the configuration spells it."""
-        return sorted({route.hardware for route in self._routes().values()})
+        return sorted({route.lock_name for route in self._routes().values()})
 
     def all_local(self) -> bool:
         """Whether everything is on loopback or a pseudo-terminal."""

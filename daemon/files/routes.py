@@ -3,7 +3,9 @@
 import ipaddress
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 _HOST = r"(?P<host>[A-Za-z0-9][A-Za-z0-9._-]*)"
 _PATH = r"(?P<path>/[^\x00]+?)"
@@ -40,6 +42,14 @@ class Route:
         if self.path:
             return os.path.realpath(self.path)
         return self.card or (self.host if self.port is None else f"{self.host}:{self.port}")
+
+    @property
+    def lock_name(self) -> str:
+        """A pseudo-terminal's number is handed out again, so its name includes when it was made."""
+        if self.path and self.is_local:
+            with suppress(OSError):
+                return f"{self.hardware} (made at {Path(self.path).stat().st_ctime_ns})"
+        return self.hardware
 
     @property
     def is_local(self) -> bool:

@@ -27,6 +27,9 @@ class Connection:
     def clear(self, device: str) -> None:
         raise NotImplementedError
 
+    def reach(self, device: str) -> None:
+        """Checks the way to an instrument, and sends it nothing."""
+
     def alive(self) -> bool:
         return True
 
@@ -93,6 +96,9 @@ class Prologix(Direct):
         self._send(device, b"++clr")
         self._catch_up(time.monotonic() + self._timeout_s)
 
+    def reach(self, device: str) -> None:
+        self._send(device, b"++auto 0")
+
     def _send(self, device: str, lines: bytes) -> None:
         self._stream.discard_input()
         if not self._is_set_up:
@@ -137,6 +143,9 @@ class VisaBus(Connection):
 
     def clear(self, device: str) -> None:
         self._resource(device, self._timeout_s).clear()
+
+    def reach(self, device: str) -> None:
+        self._resource(device, self._timeout_s)
 
     def close(self) -> None:
         for resource in self._resources.values():

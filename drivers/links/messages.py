@@ -40,6 +40,11 @@ class Messenger:
         with self._at.line.use(self._caller, afresh=True) as connection:
             connection.clear(self._at.device)
 
+    def reach(self) -> None:
+        """Opens the link afresh, and sends the instrument nothing."""
+        with self._at.line.use(self._caller, afresh=True) as connection:
+            connection.reach(self._at.device)
+
     def write(self, *commands: str) -> None:
         for command in commands:
             with self._connection() as connection:

@@ -10,6 +10,7 @@ import select
 import socket
 import sys
 import termios
+import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -38,6 +39,7 @@ class Stream:
     def __init__(self, path: str, settings: SerialSettings, timeout_s: float) -> None:
         self._pending = b""
         self._abandoned = False
+        self._receiving = threading.Lock()
         # Opening a port resets it, so the claim has to come first or it would upset the port's owner.
         self._claim = _claim(path) if path else None
         try:
@@ -83,6 +85,10 @@ class Stream:
     def abandon(self) -> None:
         """Safe from any thread. The port is free for a new stream at once."""
         self._abandoned = True
+        # A read that has begun takes microseconds, but would wait for the next stream's bytes if the
+        # port were opened, and so flushed, under it.
+        if self._receiving.acquire(timeout=1):
+            self._receiving.release()
         if self._claim is not None:
             self._claim.close()
 
@@ -105,11 +111,12 @@ class Stream:
         while True:
             remaining = deadline - time.monotonic()
             ready = self._wait(select.POLLIN, min(max(remaining, 0), _GLANCE_S))
-            self._check()
-            if ready:
-                waiting = fcntl.ioctl(self._port.fileno(), termios.FIONREAD, bytes(4))
-                self._pending += self._receive(max(1, int.from_bytes(waiting, sys.byteorder)))
-                return True
+            with self._receiving:
+                self._check()
+                if ready:
+                    waiting = fcntl.ioctl(self._port.fileno(), termios.FIONREAD, bytes(4))
+                    self._pending += self._receive(max(1, int.from_bytes(waiting, sys.byteorder)))
+                    return True
             if remaining <= 0:
                 return False
 

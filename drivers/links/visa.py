@@ -1,5 +1,6 @@
 """Opening and closing pyvisa resources, for a process that reconnects for months."""
 
+import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,6 +14,8 @@ _loading = threading.Lock()
 def _manager() -> Any:
     import pyvisa
 
+    # Its failures reach the caller anyway, and it would log a traceback at every retry.
+    logging.getLogger("pyvisa").setLevel(logging.CRITICAL)
     return pyvisa.ResourceManager("@py")
 
 

@@ -9,7 +9,7 @@ class Hp59306a(BusBoard):
     channels = range(1, 7)
 
     def connect(self) -> str:
-        self.link.open()
+        self.link.reach()  # What a device clear would do to its relays is not known.
         return f"{self.name} (it only listens, so only its adapter was checked)"
 
     def pulse(self, channel: int, seconds: float) -> None:

@@ -11,6 +11,7 @@ class IsotechMillik(Thermometer):
     switches_channels = True
     read_termination = "\r"
     write_termination = "\r"
+    extra_settings = ("range",)
     identity = ",milliK,"
     query = "READ?"
 

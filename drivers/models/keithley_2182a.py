@@ -8,6 +8,7 @@ class Keithley2182a(ScpiMeter):
     title = "Keithley 2182A"
     measures = ("volts",)
     channels = (1, 2)
+    extra_settings = ("nplc", "check_power")
     identity = "MODEL 2182"
     query = ":READ?"  # :FETC? may repeat a value.
     pattern = r"[+-]\d\.\d+E[+-]\d+"

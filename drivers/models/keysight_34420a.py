@@ -9,6 +9,7 @@ class Keysight34420a(ScpiMeter):
     title = "Keysight 34420A"
     measures = ("ohms", "volts")
     serial = SerialSettings(stop_bits=2)
+    extra_settings = ("range", "nplc", "check_power")
     identity = ",34420A,"
     pattern = r"[+-]?\d\.\d{8}E[+-]\d\d"
 

@@ -73,7 +73,7 @@ class Meter(Device):
         with self.bench.now():
             if self._is_on():
                 self._output += filter(None, [self._late])
-                self._late, self._last_command = b"", message
+                self._late, self._last_command, self._hung = b"", message, False
                 self.obey(message)
 
     def talk(self) -> bytes:
@@ -88,7 +88,7 @@ class Meter(Device):
     def clear(self) -> bytes:
         with self.bench.now():
             self._is_on()
-            late, self._late, self._output = self._late, b"", []
+            late, self._late, self._output, self._hung = self._late, b"", [], False
             return late
 
     def say(self, text: str) -> None:
