@@ -39,6 +39,11 @@ def reduce(
         (sheet, "the sheet") if isinstance(sheet, Mapping) else (read_sheet(Path(sheet)), str(sheet))
     )
     laboratory = load_laboratory(None if config is None else Path(config))
+    if calibration is not None:
+        # A calibration handed in wins over the configuration's fixed value, though not over the sheet's own.
+        unfixed = {"energy_equivalent": None, "energy_equivalent_uncertainty": None}
+        calorimeter = laboratory.calorimeter.model_copy(update=unfixed)
+        laboratory = laboratory.model_copy(update={"calorimeter": calorimeter})
     parsed = parse_sheet(complete_sheet(document, laboratory, source), source)
     offered = None if calibration is None else Calibration.from_summary("series", calibration)
     if curve is None:

@@ -18,7 +18,7 @@ from bombcal.daemon.files.sheet import Sheet, about
 from bombcal.daemon.files.sheet_experiment import is_plausible
 
 _WATER_J_PER_G_K = HEAT_CAPACITY["H2O"] / tables.WATER
-_FARTHEST_FROM_REFERENCE_K = 10.0
+_FARTHEST_FROM_REFERENCE_K = 5.0
 
 
 class NoCalibration(BombcalError):
@@ -124,7 +124,7 @@ def _signal(
     if abs(rise.final_C - reference_C) > _FARTHEST_FROM_REFERENCE_K:
         warnings.append(
             f"The run ended at {rise.final_C:.1f} °C, far from the reference of {reference_C:g} °C, "
-            f"so the heat capacities of the bomb's contents weigh on the result."
+            f"which can cost 0.003 % a kelvin. Set calorimeter.reference_temperature nearer."
         )
     return rise
 

@@ -1,6 +1,8 @@
 """TOML documents, and errors in them told in the user's words."""
 
+import contextlib
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -14,6 +16,8 @@ from bombcal.daemon.files.text import decode, read_bytes
 
 Document = dict[str, Any]
 SIZE_LIMIT = 2**18
+# What a word processor or a web page leaves in pasted text.
+_TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "“": '"', "”": '"', "„": '"'})
 
 
 class Section(BaseModel):
@@ -33,8 +37,12 @@ def parse_toml(text: str, source: str) -> Document:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        with contextlib.suppress(ValueError, RecursionError):
+            return tomllib.loads(text.translate(_TYPOGRAPHY))
+        place = re.search(r"at line (\d+)", str(error))
+        line = ": " + repr(text.split("\n")[int(place[1]) - 1][:60]) if place else ""
         raise BombcalError(
-            f"{source}: not valid TOML: {error}. Each line is key = value, with text and quantities in "
+            f"{source}: not valid TOML: {error}{line}. Each line is key = value, with text and quantities in "
             f'straight quotes, such as mass = "0.9955 g".'
         ) from None
 
@@ -68,6 +76,11 @@ def _explain(model: type[BaseModel], details: ErrorDetails) -> str:
             return "missing; add it"
         case "value_error":
             return str(details["ctx"]["error"]).rstrip(".")
+        case "string_too_short":
+            return "empty; fill it in, or leave the key out"
+        case "int_type" | "bool_type" if isinstance(details["input"], str):
+            wanted = "a whole number" if details["type"] == "int_type" else "true or false"
+            return f"{details['input']!r:.60} is text; write {wanted}, without quotes"
         case "model_type" | "dict_type":
             return f"must be a table, written [{key_path(details['loc'])}]"
         case "list_type" | "tuple_type":

@@ -20,6 +20,10 @@ class _DensityTable(Section):
 def read_sheet(path: Path) -> Document:
     """The sheet as typed, except that a density table is replaced by the values that it gives."""
     document = read_toml(path)
+    if not document:
+        raise BombcalError(
+            f"{path}: the sheet is empty. It needs at least kind and a [compound] with a mass."
+        )
     auxiliaries = document.get("auxiliary")
     count = len(auxiliaries) if isinstance(auxiliaries, list) else 0
     for place in ("compound", *(f"auxiliary.{number + 1}" for number in range(count)), "fuse"):

@@ -1,0 +1,39 @@
+"""Sheets for tests, and the published numbers that they are held against."""
+
+import csv
+from pathlib import Path
+
+from bombcal.daemon.control.reduction import reduce_sheet
+from bombcal.daemon.files.documents import parse_toml, validate
+from bombcal.daemon.files.laboratory import Laboratory
+from bombcal.daemon.files.sheet import amend_sheet, complete_sheet, parse_sheet
+from bombcal.daemon.files.sheet_file import read_sheet
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+CAL = 4.184
+EXP02_RISE = {"rise.initial": "22.9726 degC", "rise.final": "25.5589 degC", "rise.correction": "-0.001588 K"}
+
+
+def published(name):
+    """Tables from García García (1986): the worked example of chapter IV, and table 18."""
+    with (Path(__file__).parents[1] / "data" / name).open() as file:
+        return list(csv.DictReader(file))
+
+
+def laboratory(toml=""):
+    return validate(Laboratory, parse_toml(toml, "lab.toml"), "lab.toml")
+
+
+def example(name, changes=None, lab=""):
+    """A complete sheet from examples/, amended."""
+    document = complete_sheet(read_sheet(EXAMPLES / f"{name}.toml"), laboratory(lab), f"{name}.toml")
+    return amend_sheet(document, changes or {})
+
+
+def reduced(document, calibration=None):
+    return reduce_sheet(parse_sheet(complete_sheet(document, Laboratory(), "s"), "s"), None, calibration)
+
+
+def exp02(changes=None):
+    """EXP#02's result, from its printed temperatures."""
+    return reduced(example("exp02", {**EXP02_RISE, **(changes or {})}))
