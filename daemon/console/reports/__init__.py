@@ -1,0 +1,1 @@
+"""What is handed in: reports, plots, a journal's table, and exported runs."""

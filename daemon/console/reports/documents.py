@@ -1,0 +1,49 @@
+"""A run's or a series' report: one HTML file that needs nothing else."""
+
+import base64
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from bombcal.daemon.console.reports.control_chart import control_chart
+from bombcal.daemon.console.reports.drawing import View, render
+from bombcal.daemon.console.reports.record import Json, Record
+from bombcal.daemon.console.reports.run_plots import curve_plot, drifts_plot
+from bombcal.daemon.console.reports.templating import environment
+from bombcal.daemon.console.rounding import EnergyUnit
+
+_TEMPLATES = environment()
+
+
+def run_report(record: Record, unit: EnergyUnit, view: View) -> str:
+    untitled = replace(view, title="")
+    return _fill(
+        "run_report.html",
+        title=view.title or record.title,
+        record=record,
+        unit=unit,
+        curve=record.curve and _embedded(lambda: curve_plot(record, untitled)),
+        drifts=record.has_periods and _embedded(lambda: drifts_plot(record, untitled)),
+    )
+
+
+def series_report(series: Json, unit: EnergyUnit, view: View) -> str:
+    untitled = replace(view, title="")
+    return _fill(
+        "series_report.html",
+        title=view.title or f"Series {series['name']}",
+        series=series,
+        unit=unit,
+        chart=series["summary"]["count"] and _embedded(lambda: control_chart(series, unit, untitled)),
+    )
+
+
+def _fill(template: str, **values: Any) -> str:
+    return _TEMPLATES.get_template(template).render(written_at=datetime.now(UTC).isoformat(), **values)
+
+
+def _embedded(draw: Callable[[], Figure]) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(render(draw, "svg")).decode()

@@ -1,0 +1,44 @@
+"""The few numbers that stand at the top of a page."""
+
+from typing import NamedTuple
+
+from bombcal.daemon.console.reports.record import Json
+from bombcal.daemon.console.result_text import SAMPLE_FIELDS, equivalent_text
+from bombcal.daemon.console.rounding import EnergyUnit, energy_text, rounded
+
+
+class Highlight(NamedTuple):
+    label: str
+    value: str
+    remark: str = ""
+
+
+def of_result(result: Json, unit: EnergyUnit) -> list[Highlight]:
+    shown = _answers(result, unit, "provisional" if result["provisional"] else "")
+    if "rise_K" in result:
+        uncertainty = result.get("rise_uncertainty_K")
+        rise = f"{rounded(result['rise_K'], uncertainty, 5)} K"
+        shown.append(Highlight("Corrected rise", rise, "standard uncertainty" if uncertainty else ""))
+    if result["kind"] == "calibration":
+        shown.append(Highlight("Mass in vacuum", f"{result['mass_g']:.7g} g"))
+    return shown
+
+
+def of_summary(summary: Json, unit: EnergyUnit) -> list[Highlight]:
+    if not summary["count"]:
+        return []
+    remark = f"mean of {summary['count']} runs, k = 2" if summary["count"] > 1 else "one run"
+    shown = _answers(summary, unit, f"provisional; {remark}" if summary["provisional"] else remark)
+    if "standard_deviation" in summary:
+        scatter = 1e6 * summary["standard_deviation"] / abs(summary[summary["quantity"]])
+        shown.append(Highlight("Scatter of one run", f"{scatter:.0f} ppm", "relative standard deviation"))
+    return shown
+
+
+def _answers(fields: Json, unit: EnergyUnit, remark: str) -> list[Highlight]:
+    if fields["kind"] == "calibration":
+        return [Highlight("Energy equivalent", equivalent_text(fields, unit), remark)]
+    return [
+        Highlight(label, energy_text(fields[key], of, unit, fields.get(f"{key}_uncertainty")), remark)
+        for label, key, of in (SAMPLE_FIELDS[0], SAMPLE_FIELDS[-1])
+    ]

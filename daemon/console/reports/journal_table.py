@@ -1,0 +1,171 @@
+"""The table of experiments that thermochemistry journals print: a column for each run."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bombcal.daemon.console.reports.plain_text import csv_text, latex_text
+from bombcal.daemon.console.reports.record import Json
+from bombcal.daemon.console.rounding import EnergyUnit, convert, fixed, rounded
+from bombcal.daemon.errors import BombcalError
+
+RUNS_ACROSS = 6
+CSV_START = "\ufeffSeries,"
+"""Without the byte order mark, Excel misreads the Greek letters."""
+LATEX_START = "% A table of experiments, written by bombcal. It needs no package.\n"
+
+
+class Quantity(NamedTuple):
+    key: str
+    symbol: str
+    latex: str
+    unit: str
+    decimals: int
+    meaning: str
+
+
+def _mass(part: str, key: str) -> Quantity:
+    return Quantity(key, f"m({part})", rf"m(\mathrm{{{part}}})", "g", 6, f"mass of the {part}, in vacuum")
+
+
+def _energy(part: str, key: str, meaning: str) -> Quantity:
+    latex = part.replace("HNO3", "HNO_3")
+    return Quantity(key, f"ΔU({part})", rf"\Delta U(\mathrm{{{latex}}})", "J", 2, meaning)
+
+
+def _equivalent(part: str, key: str, meaning: str, unit: str = "J/K", decimals: int = 2) -> Quantity:
+    return Quantity(key, f"ε({part})", rf"\varepsilon(\mathrm{{{part}}})", unit, decimals, meaning)
+
+
+_QUANTITIES = (
+    _mass("compound", "mass_g"),
+    _mass("auxiliary", "auxiliary_mass_g"),
+    _mass("fuse", "fuse_mass_g"),
+    Quantity("water_g", "m(water)", r"m(\mathrm{water})", "g", 2, "water in the bucket"),
+    Quantity("initial_C", "ti", r"t_\mathrm{i}", "°C", 4, "temperature at ignition"),
+    Quantity("final_C", "tf", r"t_\mathrm{f}", "°C", 4, "temperature at the end of the main period"),
+    Quantity("correction_K", "ΔT(corr)", r"\Delta T_\mathrm{corr}", "K", 5, "correction for heat exchange"),
+    Quantity("rise_K", "ΔT(ad)", r"\Delta T_\mathrm{ad}", "K", 5, "corrected rise"),
+    Quantity("area", "A", "A", "{area}", 6, "area of the thermogram"),
+    _equivalent("i", "initial_contents_J_per_K", "heat capacity of the bomb's contents before"),
+    _equivalent("f", "final_contents_J_per_K", "heat capacity of the bomb's contents after"),
+    _energy("ign", "ignition_J", "electrical energy of ignition"),
+    _energy("IBP", "bomb_process_J", "energy of the isothermal bomb process"),
+    _energy("HNO3", "nitric_J", "energy to decompose the nitric and nitrous acid"),
+    Quantity("washburn_J", "ΔU(Σ)", r"\Delta U_\Sigma", "J", 2, "correction to standard states"),
+    _energy("soot", "soot_J", "energy that the soot would have given"),
+    _energy("auxiliary", "auxiliary_J", "energy of combustion of the auxiliaries"),
+    _energy("fuse", "fuse_J", "energy of combustion of the fuse"),
+    _energy("wire", "wire_J", "energy of combustion of the wire"),
+    _equivalent("calor", "energy_equivalent_J_per_K", "energy equivalent of the calorimeter"),
+    _equivalent("calor", "energy_equivalent_J_per_area", "energy equivalent", "J/({area})", 6),
+    Quantity(
+        "massic_energy_J_per_g", "Δcu°", r"\Delta_\mathrm{c}u^\circ", "J/g", 2, "massic energy of combustion"
+    ),
+)
+
+
+class Row(NamedTuple):
+    quantity: Quantity
+    unit: str
+    values: list[str]
+
+    @property
+    def label(self) -> str:
+        return f"{self.quantity.symbol} / {self.unit}"
+
+
+@dataclass(frozen=True)
+class JournalTable:
+    name: str
+    caption: str
+    runs: list[int]
+    rows: list[Row]
+    mean: str
+    uncertainty: str
+    """Empty for a single run. Both are of the last row's quantity."""
+    notes: list[str]
+
+    def blocks(self) -> list[tuple[list[int], list[Row]]]:
+        """In even parts that each fit across a page."""
+        parts = -(-len(self.runs) // RUNS_ACROSS)
+        width = -(-len(self.runs) // parts)
+        return [
+            (self.runs[at : at + width], [r._replace(values=r.values[at : at + width]) for r in self.rows])
+            for at in range(0, len(self.runs), width)
+        ]
+
+
+def journal_table(series: Json, unit: EnergyUnit) -> JournalTable:
+    summary = series["summary"]
+    counted = {r["run"]: r["result"] for r in series["runs"] if r["result"] and not r["excluded_because"]}
+    if not counted:
+        raise BombcalError(f"The series {series['name']} has no result to tabulate. Add a run that has one.")
+    results = list(counted.values())
+    rows = [_row(of, results, unit) for of in _QUANTITIES if any(r.get(of.key) for r in results)]
+    scale, key = convert(1.0, summary["unit"], unit)[0], summary["quantity"]
+    mean, _, uncertainty = rounded(
+        scale * summary[key], scale * summary.get(f"{key}_uncertainty", 0.0), rows[-1].quantity.decimals
+    ).partition(" ± ")
+    what = "Calibration experiments with" if series["kind"] == "calibration" else "Combustion experiments on"
+    names = " and ".join(dict.fromkeys(result["compound"] for result in results))
+    kelvins = " and ".join(dict.fromkeys(f"{result['reference_C'] + 273.15:.2f}" for result in results))
+    caption = f"{what} {names}, at {kelvins} K"
+    return JournalTable(series["name"], caption, list(counted), rows, mean, uncertainty, _notes(series, unit))
+
+
+def as_csv(table: JournalTable) -> str:
+    last = table.rows[-1]
+    return "\ufeff" + csv_text(
+        [
+            ["Series", table.name, table.caption],
+            ["Run", *table.runs],
+            *([row.label, *row.values] for row in table.rows),
+            [f"Mean {last.label}", table.mean],
+            [f"Uncertainty / {last.unit}", table.uncertainty],
+            *(["Note", note] for note in table.notes),
+        ]
+    )
+
+
+def as_latex(table: JournalTable) -> str:
+    lines, last = [], table.rows[-1]
+    for number, (runs, rows) in enumerate(table.blocks()):
+        lines += [r"\end{table}"] if number else []
+        lines += [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{4pt}"]
+        lines += [rf"\caption{{{latex_text(table.caption)}{' (continued)' if number else ''}}}"]
+        lines += [rf"\begin{{tabular}}{{l{'r' * len(runs)}}}", r"\hline"]
+        lines += [" & ".join(["Run", *map(str, runs)]) + r" \\", r"\hline"]
+        for row in rows:
+            cells = [f"${value}$" if value else "" for value in row.values]
+            lines.append(" & ".join([f"${row.quantity.latex}$ / {latex_text(row.unit)}", *cells]) + r" \\")
+        lines += [r"\hline", r"\end{tabular}"]
+    mean = rf"({table.mean} \pm {table.uncertainty})" if table.uncertainty else table.mean
+    unit = latex_text(last.unit[1:-1])
+    legend = "; ".join(f"${row.quantity.latex}$, {row.quantity.meaning}" for row in table.rows)
+    lines += ["", rf"\medskip $\langle {last.quantity.latex} \rangle = {mean}$ {unit}", ""]
+    lines += [rf"\medskip\raggedright {legend}.", *map(latex_text, table.notes), r"\end{table}"]
+    return LATEX_START + "\n".join(lines) + "\n"
+
+
+def _row(quantity: Quantity, results: list[Json], unit: EnergyUnit) -> Row:
+    of, decimals = quantity.unit.format(area=results[0].get("area_unit")), quantity.decimals
+    if of == "°C" and any(result.get("relative") for result in results):
+        of = "K, relative" if all(result.get("relative") for result in results) else "°C or relative K"
+    # Microcombustion: milligrams and tens of joules.
+    if of in ("J", "g") and abs(results[0]["compound_J"]) < 2000:
+        decimals += 2 if of == "J" else 1
+    scale, shown = convert(1.0, of, unit)
+    values = [fixed(scale * r[quantity.key], decimals) if quantity.key in r else "" for r in results]
+    return Row(quantity, f"({shown})" if "/" in shown or " " in shown else shown, values)
+
+
+def _notes(series: Json, unit: EnergyUnit) -> list[str]:
+    summary = series["summary"]
+    notes = ["Heat given off is negative.", *(["1 cal = 4.184 J."] if unit == "cal" else [])]
+    notes += [summary["convention"]] if summary["count"] > 1 else []
+    notes += ["Provisional: not every acid analysis is entered."] if summary["provisional"] else []
+    return notes + [
+        f"Run {run['run']} is excluded: {run['excluded_because'].rstrip('.')}."
+        for run in series["runs"]
+        if run["excluded_because"]
+    ]

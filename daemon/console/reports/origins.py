@@ -1,0 +1,111 @@
+"""Where each number came from."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from bombcal.daemon.console.reports.record import Json, Record
+from bombcal.daemon.console.result_text import result_rows
+from bombcal.daemon.console.rounding import EnergyUnit
+from bombcal.daemon.console.run_text import local_time
+
+_FIT = "fit to the drift periods"
+_RESULTS = {
+    "Compound": "the sheet",
+    "Mass in vacuum": "the sheet",
+    "Constants": "the sheet",
+    "Reference temperature": "the sheet",
+    "Method": "the sheet",
+    "Initial temperature": "the curve; step 78",
+    "Final temperature": "the curve; step 79",
+    "Correction": f"{_FIT}; step 80",
+    "Corrected rise": "final − initial − correction",
+    "Uncertainty of the rise": _FIT,
+    "95 % interval": _FIT,
+    "Initial drift": _FIT,
+    "Final drift": _FIT,
+    "Cooling constant": _FIT,
+    "Convergence temperature": _FIT,
+    "Residuals (RMS)": _FIT,
+    "Area of the thermogram": "the sheet",
+    "Electrical ignition": "the sheet; step 77",
+    "Isothermal bomb process": "step 86",
+    "Washburn correction": "steps 81–85, 87–91, 93 and 94",
+    "Nitric and nitrous acid": "the analysis; step 92",
+    "Soot": "the analysis; step 94a",
+    "Auxiliaries": "step 96",
+    "Fuse": "step 97",
+    "Wire": "step 97a",
+    "Compound's energy": "step 98",
+    "Standard's Δcu°": "the sheet's energy, at standard states",
+    "Calibration": "the series or sheet that gave the energy equivalent",
+    "Massic energy of combustion, Δcu°": "the compound's energy over its mass",
+    "Energy of combustion, ΔcU°": "Δcu° times the molar mass",
+    "Enthalpy of combustion, ΔcH°": "ΔcU° + Δn(gas) RT",
+    "Enthalpy of formation, ΔfH°": "ΔcH° and the products' enthalpies of formation",
+}
+_WORDS = {"default": "bombcal's default", "configuration": "the configuration", "formula": "the formula"}
+_TYPED = "typed in the sheet"
+
+
+class Sourced(NamedTuple):
+    label: str
+    value: str
+    origin: str
+
+
+def result_origins(record: Record, unit: EnergyUnit) -> list[Sourced]:
+    result, typed = record.result or {}, record.sheet.get("rise", {})
+    found = "found from the curve"
+    origins = _RESULTS | {
+        "Ignition": _TYPED if "ignition" in typed else found if record.fired_s is None else "the relay",
+        "End of main period": _TYPED if "main_end" in typed else found,
+        "Energy equivalent": "this run's energy balance"
+        if result["kind"] == "calibration"
+        else "the calibration",
+    }
+    if result["method"] == "given":
+        origins |= dict.fromkeys(("Initial temperature", "Final temperature", "Correction"), _TYPED)
+    if record.sheet["weighing"]["in_air"]:
+        origins["Mass in vacuum"] = "the weighing in air, corrected for buoyancy"
+    if result["provisional"] and not {"nitric_acid", "titration"} & set(record.sheet.get("analysis", {})):
+        origins["Nitric and nitrous acid"] = "not yet analysed"
+    return [Sourced(label, value, origins.get(label, "")) for label, value in result_rows(result, unit)]
+
+
+def input_origins(record: Record) -> dict[str, list[Sourced]]:
+    """Every value of the sheet, under the name of its table."""
+    origins = {}
+    for revision in record.run["revisions"] if record.run else []:
+        amended = f"amended {local_time(revision['at'])} by {revision['by']}"
+        origins |= dict.fromkeys(revision["changes"], amended)
+    for origin, values in record.sheet.get("sources", {}).items():
+        chosen = [key for key in values if not key.endswith(".material")]
+        origins |= dict.fromkeys(chosen, _WORDS.get(origin, origin))
+    tables: dict[str, list[Sourced]] = {}
+    for key, value in flatten({k: v for k, v in record.sheet.items() if k not in ("sources", "complete")}):
+        place, _, name = key.rpartition(".")
+        origin = origins.get(key) or origins.get(place) or origins.get(key.replace(".1.", ".")) or _TYPED
+        heading = place.replace(".", " ").capitalize() or "Experiment"
+        tables.setdefault(heading, []).append(Sourced(_words(name), _shown(value), origin))
+    return tables
+
+
+def flatten(table: Json, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value with its dotted key."""
+    for name, value in table.items():
+        if isinstance(value, list) and all(isinstance(item, dict) for item in value):
+            value = {str(number): item for number, item in enumerate(value, 1)}
+        if isinstance(value, dict):
+            yield from flatten(value, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", value
+
+
+def _words(name: str) -> str:
+    return "(∂u/∂p)T" if name == "du_dp" else name.replace("_", " ").capitalize()
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "; ".join(map(str, value)) if isinstance(value, list) else str(value).replace(" degC", " °C")

@@ -1,0 +1,74 @@
+"""All that is known of one experiment, whether it is a stored run or a sheet on disk."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bombcal.daemon.control import notebook
+from bombcal.daemon.engine.curve import Curve
+from bombcal.daemon.engine.rise import drift_fit
+from bombcal.daemon.errors import BombcalError
+from bombcal.daemon.files.config import load_laboratory
+from bombcal.daemon.files.curves import CurveFile
+from bombcal.daemon.files.sheet import complete_sheet, parse_sheet
+from bombcal.daemon.files.sheet_file import read_sheet
+
+Json = dict[str, Any]
+Call = Callable[..., Json]
+"""Calls one of the socket's methods."""
+
+
+@dataclass(frozen=True)
+class Record:
+    label: str
+    """Such as "Run 3"."""
+    name: str
+    sheet: Json
+    result: Json | None
+    curve: Curve | None
+    run: Json | None = None
+    """What `show` gives, for a stored run."""
+    events: list[Json] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return f"{self.label}: {self.name}"
+
+    @property
+    def fired_s(self) -> float | None:
+        return self.run["fired_s"] if self.run else None
+
+    @property
+    def has_periods(self) -> bool:
+        return bool(self.curve and self.result and "main_end_s" in self.result)
+
+    def drifts(self) -> Json:
+        """The fit behind the result, which is made again because only its outcome is stored."""
+        if self.curve is None or not self.has_periods:
+            raise BombcalError(f"{self.label} has no reduced curve, so there are no drift periods to draw.")
+        options = parse_sheet(self.sheet, self.label).rise_options
+        if options.ignition_s is None:
+            options = replace(options, ignition_s=self.fired_s)
+        return drift_fit(self.curve, options)
+
+
+def stored(call: Call, number: int) -> Record:
+    run = call("show", run=number, steps=True)
+    points = [
+        (row["time_s"], row["temperature_C"])
+        for row in call("readings", run=number)["readings"]
+        if row["temperature_C"] is not None
+    ]
+    columns = np.array(points).T
+    curve = Curve(columns[0], columns[1], run["relative"]) if points else None
+    events = call("log", run=number, limit=200)["events"]
+    return Record(f"Run {number}", run["name"], run["sheet"], run["result"], curve, run, events)
+
+
+def offline(sheet: Path, curve: CurveFile | None, config: Path | None) -> Record:
+    result = notebook.reduce(sheet, curve, config=config)
+    complete = complete_sheet(read_sheet(sheet), load_laboratory(config), str(sheet))
+    return Record(sheet.name, result["compound"], complete, result, curve.curve if curve else None)

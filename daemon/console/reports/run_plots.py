@@ -1,0 +1,94 @@
+"""One experiment's curve with its periods, and its drift periods magnified."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from bombcal.daemon.console.reports.drawing import BLUE, MUTED, ORANGE, SHADE, View
+from bombcal.daemon.console.reports.record import Json, Record
+from bombcal.daemon.engine.curve import Curve, Floats
+from bombcal.daemon.errors import BombcalError
+
+_MOST_MARKERS = 600
+
+
+def curve_plot(record: Record, view: View) -> Figure:
+    curve = _curve_of(record)
+    figure = view.figure(3.5, 3.1)
+    axes = figure.add_subplot(xlabel="Time / s", ylabel=_temperature_label(curve))
+    times, temperatures = _broken_at_gaps(curve)
+    marker = "o" if len(times) <= _MOST_MARKERS else ""
+    axes.plot(times, temperatures, marker=marker, ms=1.4 if view.narrow else 2.2, lw=0.9, color=BLUE)
+    axes.margins(x=0.01, y=0.07)
+    result = record.result or {}
+    ignition_s = result.get("ignition_s", record.fired_s)
+    if ignition_s is not None:
+        axes.axvline(ignition_s, color=ORANGE, lw=1, label=f"ignition, {ignition_s:.0f} s")
+    if (wild := np.isin(curve.times_s, result.get("wild_times_s", []))).any():
+        axes.plot(curve.times_s[wild], curve.temperatures_C[wild], "x", color=ORANGE, label="left out")
+    view.limit(axes)
+    if record.has_periods:
+        _mark_periods(axes, result)
+    if ignition_s is not None:
+        axes.legend(loc="lower right", frameon=False)
+    return figure
+
+
+def drifts_plot(record: Record, view: View) -> Figure:
+    """Each period finds its own scale, so the view's limits do not apply."""
+    fits, label = record.drifts(), _temperature_label(_curve_of(record))
+    figure = view.figure(3.7, 6.2)
+    if view.narrow:
+        grid = figure.subplots(4, 1, height_ratios=(3, 2, 3, 2)).reshape(2, 2)
+    else:
+        grid = figure.subplots(2, 2, height_ratios=(3, 2)).T
+    reach_mK = 1150 * max(1e-5, *(np.abs(fit["residuals_K"]).max() for fit in fits.values()))
+    for (above, below), (name, fit) in zip(grid, fits.items(), strict=True):
+        times, fitted, residuals = (np.array(fit[key]) for key in ("times_s", "fitted_C", "residuals_K"))
+        dots = {"color": BLUE, "ms": 2.4, "rasterized": len(times) > _MOST_MARKERS}
+        drift = (record.result or {})[f"{name}_drift_K_per_s"] * 6e4
+        above.set(title=f"{name.capitalize()} period, {drift:+.3f} mK/min".replace("-", "−"), ylabel=label)
+        above.plot(times, fitted + residuals, "o", **dots)
+        above.plot(times, fitted, color=ORANGE, lw=0.9)
+        above.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        above.tick_params(labelbottom=False)
+        below.sharex(above)
+        below.axhline(0, color=ORANGE, lw=0.9)
+        below.plot(times, 1000 * residuals, "o", **dots)
+        below.set(xlabel="Time / s", ylabel="Residual / mK", ylim=(-reach_mK, reach_mK))
+    figure.align_ylabels()
+    return figure
+
+
+RUN_PLOTS = {"curve": curve_plot, "drifts": drifts_plot}
+
+
+def _curve_of(record: Record) -> Curve:
+    if record.curve is None:
+        remedy = "" if record.run else " Name its curve with --curve."
+        raise BombcalError(f"{record.label} has no readings to plot.{remedy}")
+    return record.curve
+
+
+def _temperature_label(curve: Curve) -> str:
+    return "Relative temperature / K" if curve.relative else "Temperature / °C"
+
+
+def _broken_at_gaps(curve: Curve) -> tuple[Floats, Floats]:
+    """A line across a gap would show readings that were never taken."""
+    steps = np.diff(curve.times_s)
+    gaps = np.flatnonzero(steps > 1.6 * np.quantile(steps, 0.9)) + 1 if steps.size else np.array([], int)
+    return np.insert(curve.times_s, gaps, np.nan), np.insert(curve.temperatures_C, gaps, np.nan)
+
+
+def _mark_periods(axes: Axes, result: Json) -> None:
+    edges = [result[key] for key in ("initial_start_s", "ignition_s", "main_end_s", "final_end_s")]
+    left, right = axes.get_xlim()
+    axes.axvspan(edges[1], edges[2], color=SHADE, lw=0, zorder=0)
+    axes.axvline(edges[2], color=MUTED, lw=0.8, ls="--", label=f"end of main period, {edges[2]:.0f} s")
+    for name, start, end in zip(("initial", "main", "final"), edges, edges[1:], strict=False):
+        start, end = max(start, left), min(end, right)
+        if end - start > 0.08 * (right - left):
+            place = axes.get_xaxis_transform()
+            axes.text((start + end) / 2, 1.02, name, transform=place, ha="center", color=MUTED)
