@@ -63,7 +63,7 @@ class View:
     @classmethod
     def typed(cls, title: str, limits: dict[str, str | None], narrow: bool = False) -> "View":
         numbers = {name: _limit(name, text) for name, text in limits.items() if text and text.strip()}
-        return cls(title, numbers.get("x_min"), numbers.get("x_max"), *map(numbers.get, LIMITS[2:]), narrow)
+        return cls(title, narrow=narrow, **numbers)
 
     def figure(self, height: float, narrow_height: float) -> Figure:
         figure = Figure(figsize=(4, narrow_height) if self.narrow else (8, height), layout="constrained")

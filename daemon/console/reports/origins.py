@@ -74,7 +74,7 @@ def result_origins(record: Record, unit: EnergyUnit) -> list[Sourced]:
 
 def input_origins(record: Record) -> dict[str, list[Sourced]]:
     """Every value of the sheet, under the name of its table."""
-    origins = {}
+    origins: dict[str, str] = {}
     for revision in record.run["revisions"] if record.run else []:
         amended = f"amended {local_time(revision['at'])} by {revision['by']}"
         origins |= dict.fromkeys(revision["changes"], amended)

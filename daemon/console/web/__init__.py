@@ -1,0 +1,1 @@
+"""The operator's page: a process of its own, and a client of the daemon's socket."""

@@ -1,0 +1,135 @@
+"""The page of the present moment, and the poll that keeps every page up to date."""
+
+import hashlib
+import threading
+import time
+from collections.abc import Callable
+from datetime import datetime
+from statistics import linear_regression
+from typing import Any
+
+from starlette.responses import JSONResponse, Response
+
+from bombcal.daemon.console.client import Json
+from bombcal.daemon.console.web import status_words
+from bombcal.daemon.console.web.visit import Visit, macros, see, whole_number
+from bombcal.daemon.errors import BombcalError
+
+MOST_POINTS = 1500
+BATH_SPAN_S, BATH_DRIFT_S = 3600.0, 180.0
+BATH_FRESH_S, LAST_RUN_FRESH_S = 2.0, 5.0
+
+
+def page(visit: Visit) -> Response:
+    return visit.page("now.html")
+
+
+class Poll:
+    """All open pages share what is fetched, so ten of them ask little more of the daemon than one."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._kept: dict[str, tuple[object, Any]] = {}
+
+    def __call__(self, visit: Visit) -> Response:
+        status, live = visit.call("status"), macros("live.html")
+        answer = {"status": status, "title": status_words.state(status)}
+        parts = {name: getattr(live, name)(status) for name in ("pill", "abort", "why_clear", "faults")}
+        if "curve" in visit.query:
+            curve = self._curve(visit, status)
+            drift = status["drift_K_per_s"] if status["run"] else curve.get("drift_K_per_s")
+            parts |= {name: getattr(live, name)(status) for name in ("state", "temperature", "health")}
+            parts |= {"figures": live.figures(status, drift), "last": live.last(self._last(visit, status))}
+            if curve["version"] != visit.query["curve"]:
+                answer["curve"] = curve
+        return JSONResponse({**answer, "parts": parts})
+
+    def _curve(self, visit: Visit, status: Json) -> Any:
+        if status["elapsed_s"] is None:
+            return self._shared("bath", time.monotonic() // BATH_FRESH_S, lambda: _bath_curve(visit))
+        key = [status[name] for name in ("run", "readings", "gaps", "fired_s")]
+        return self._shared("run", key, lambda: _run_curve(visit, status))
+
+    def _last(self, visit: Visit, status: Json) -> Any:
+        if status["run"]:
+            return None
+        key = (status["last"], time.monotonic() // LAST_RUN_FRESH_S)
+        return self._shared("last", key, lambda: _last_run(visit, status))
+
+    def _shared(self, name: str, key: object, fetch: Callable[[], Any]) -> Any:
+        with self._lock:
+            if name not in self._kept or self._kept[name][0] != key:
+                self._kept[name] = key, fetch()
+            return self._kept[name][1]
+
+
+def abort(visit: Visit) -> Response:
+    run = whole_number(visit.form.get("run"), "The run to abort")
+    try:
+        answer = visit.change("abort", run=run)
+    except BombcalError as error:
+        if _is_idle(visit):
+            return see("/")
+        message = f"{error} To be sure that it cannot fire, switch off the ignition unit's supply."
+        return visit.page("problem.html", 503, heading="NOT ABORTED", message=message, waits=False)
+    if not answer["relays_open"]:
+        message = "Switch off the supplies of the ignition unit and the heater, and keep clear of the bomb."
+        return visit.page("problem.html", heading="THE RELAYS MAY BE CLOSED", message=message, waits=False)
+    return see("/")
+
+
+def acknowledge(visit: Visit) -> Response:
+    # A second click finds nothing left to do, which is no error.
+    if visit.call("status")["faults"]:
+        visit.change("acknowledge")
+    return see("/")
+
+
+def _is_idle(visit: Visit) -> bool:
+    try:
+        return visit.call("status")["run"] is None
+    except BombcalError:
+        return False
+
+
+def _last_run(visit: Visit, status: Json) -> Json | None:
+    if last := status["last"]:
+        return visit.call("show", run=last["run"])
+    newest = visit.call("runs", limit=1)["runs"]
+    return visit.call("show", run=newest[0]["run"]) if newest else None
+
+
+def _run_curve(visit: Visit, status: Json) -> Json:
+    rows = visit.call("readings", run=status["run"])["readings"]
+    ignition_s = status["fired_s"]
+    if ignition_s is None:
+        ignition_s = status["elapsed_s"] + status["to_ignition_s"]
+    return _plotted(
+        [(row["time_s"] / 60, row["temperature_C"]) for row in rows],
+        title="Temperature of the water",
+        x_label="minutes from the first reading",
+        x_range=(0, (status["elapsed_s"] + status["to_end_s"]) / 60),
+        ignition=ignition_s / 60,
+        fired=status["fired_s"] is not None,
+    )
+
+
+def _bath_curve(visit: Visit) -> Json:
+    rows = visit.call("bath")["readings"]
+    moments = [datetime.fromisoformat(row["at"]).timestamp() for row in rows]
+    points = [(at - moments[-1], row["temperature_C"]) for at, row in zip(moments, rows, strict=True)]
+    points = [point for point in points if -BATH_SPAN_S <= point[0] <= 0]
+    recent = {at: value for at, value in points if at >= -BATH_DRIFT_S and value is not None}
+    return _plotted(
+        [(at / 60, value) for at, value in points],
+        title="Temperature of the water, between recordings",
+        x_label="minutes before the latest reading",
+        x_range=(min([-300.0, *(at for at, _ in points)]) / 60, 0),
+        drift_K_per_s=linear_regression([*recent], [*recent.values()]).slope if len(recent) >= 6 else None,
+    )
+
+
+def _plotted(points: list[tuple[float, float | None]], **labels: Any) -> Json:
+    step = 1 + len(points) // MOST_POINTS
+    curve = {"points": points[::-step][::-1], **labels}
+    return {**curve, "version": hashlib.sha256(repr(curve).encode()).hexdigest()[:16]}

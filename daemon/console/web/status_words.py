@@ -1,0 +1,70 @@
+"""The daemon's status, as the page words it."""
+
+import re
+
+from bombcal.daemon.console.client import Json
+from bombcal.daemon.console.run_text import STATE_WORDS, minutes
+
+__all__ = ["minutes"]
+
+STAGES = {
+    "Prepare": ("scheduled", "checking", "heating", "settling"),
+    "Drift": ("initial",),
+    "Fire": ("firing",),
+    "Rise": ("main",),
+    "Drift after": ("final",),
+    "Result": ("reducing",),
+}
+OLD_READING_S = 90.0
+_ENDINGS = {"finished": "good", "unreduced": "caution", "misfire": "bad", "failed": "bad"}
+
+
+def state(status: Json | None) -> str:
+    if status is None:
+        return "Not connected"
+    if status["run"] is None and status["faults"]:
+        return "Stopped by a fault"
+    if status["run"] is None and any(status["problems"].values()):
+        return "Not ready"
+    return STATE_WORDS.get(status["state"], str(status["state"]))
+
+
+def tone(status: Json | None) -> str:
+    if status is None or status["faults"]:
+        return "bad"
+    return "caution" if any(status["problems"].values()) else "busy" if status["run"] else "good"
+
+
+def run_tone(run_state: str) -> str:
+    return "busy" if is_going(run_state) else _ENDINGS.get(run_state, "plain")
+
+
+def is_going(run_state: str) -> bool:
+    return run_state in STATE_WORDS
+
+
+def stage(status: Json) -> int:
+    return next((at for at, states in enumerate(STAGES.values()) if status["state"] in states), 0)
+
+
+def is_stale(status: Json) -> bool:
+    age = status["reading_age_s"]
+    return age is None or bool(status["problems"]["thermometer"]) or age / status["speed"] > OLD_READING_S
+
+
+def why_stand_clear(status: Json) -> str:
+    if status["to_ignition_s"] is not None:
+        due = status["to_ignition_s"]
+        return f"Ignition in {minutes(due)}" if due >= 1 else "It may fire at any moment"
+    return "The bomb has been fired" if status["run"] else "Misfire: the charge may still be live"
+
+
+def for_the_page(message: str) -> str:
+    """The daemon names commands, where the page has buttons."""
+    message = re.sub(r"run `bombcal acknowledge`", "acknowledge the fault", message)
+    return message.replace("stop it with `bombcal abort`", "abort it")
+
+
+def without_the_acid(warnings: list[str]) -> list[str]:
+    """For a page where the form for the titration says it already."""
+    return [warning for warning in warnings if not warning.startswith("Provisional: no acid")]

@@ -1,0 +1,83 @@
+"""One request, as a page's function sees it."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from bombcal.daemon.console.client import Client, ConnectionLost, Json, NoDaemon
+from bombcal.daemon.console.reports.templating import environment
+from bombcal.daemon.console.rounding import EnergyUnit
+from bombcal.daemon.console.web import status_words
+from bombcal.daemon.errors import BombcalError
+from bombcal.daemon.files.config import Settings
+
+TEMPLATES = environment("bombcal.daemon.console.web")
+TEMPLATES.globals["words"] = status_words
+DOCUMENT_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'self'; base-uri 'none'; "
+    "frame-ancestors 'none'"
+)
+"""For what carries its own styles and has no script: reports, plots, and the page that asks for the token."""
+UNREACHABLE = (NoDaemon, ConnectionLost)
+STATUS_WAIT_S, ANSWER_WAIT_S = 3.0, 30.0
+
+
+@dataclass(frozen=True)
+class Visit:
+    request: Request
+    form: Mapping[str, str]
+    settings: Settings
+
+    @property
+    def query(self) -> Mapping[str, str]:
+        return self.request.query_params
+
+    @property
+    def unit(self) -> EnergyUnit:
+        return "cal" if self.query.get("unit", self.request.cookies.get("bombcal-unit")) == "cal" else "J"
+
+    def call(self, method: str, /, **params: Any) -> Json:
+        wait_s = STATUS_WAIT_S if method == "status" else ANSWER_WAIT_S
+        with closing(Client(self.settings.socket, wait_s)) as client:
+            return client.call(method, **params)
+
+    def change(self, method: str, /, **params: Any) -> Json:
+        address = self.request.client.host if self.request.client else "unknown"
+        return self.call(method, by=f"web {address}", **params)
+
+    def page(self, template: str, code: int = 200, **values: Any) -> Response:
+        """Each page carries the bench's state, so that a warning is seen wherever the operator is."""
+        try:
+            status = self.call("status")
+        except BombcalError:
+            status = None
+        values = {"status": status, "unit": self.unit, "query": self.query, "error": None} | values
+        return HTMLResponse(TEMPLATES.get_template(template).render(values), code)
+
+
+def macros(template: str) -> Any:
+    return TEMPLATES.get_template(template).module
+
+
+def whole_number(text: str | None, what: str) -> int:
+    if not (text and text.isascii() and text.isdecimal() and len(text) < 10):
+        raise BombcalError(f"{what} must be a whole number.")
+    return int(text)
+
+
+def see(path: str, **query: str) -> Response:
+    """After a change, so that a reload repeats nothing."""
+    return RedirectResponse(f"{path}?{urlencode(query)}" if query else path, 303)
+
+
+def document(content: str | bytes, media_type: str, save_as: str | None = None) -> Response:
+    headers = {"Content-Security-Policy": DOCUMENT_POLICY}
+    if save_as:
+        plain = "".join(c if c.isascii() and (c.isalnum() or c in "._") else "-" for c in save_as)
+        headers["Content-Disposition"] = f'attachment; filename="{plain}"'
+    return Response(content, media_type=media_type, headers=headers)
