@@ -22,14 +22,14 @@ SHEET = Path(__file__).parents[1] / "examples/exp02.toml"
 
 
 def milliseconds(work: Callable[[], object], repeats: int) -> float:
-    """The median processor time, which other programs disturb less than they do the clock."""
+    """The least processor time, which other programs disturb less than they do the clock."""
     work()
     times = []
     for _ in range(repeats):
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
-    return 1000 * sorted(times)[repeats // 2]
+    return 1000 * min(times)
 
 
 def main() -> None:

@@ -4,16 +4,21 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from bombcal.daemon.engine.curve import Floats
 from bombcal.daemon.errors import BombcalError
-from bombcal.daemon.files.table_rows import Rows, read_rows
+from bombcal.daemon.files.table_rows import Row, Rows, read_rows
 from bombcal.daemon.files.table_values import DecimalMark, Kind, clock_seconds, kind_of, numbers
 
+Kinds = tuple[Kind, ...]
+"""What each cell of a row holds."""
+
 _MOST_COLUMNS = 200
+_LONGEST_PREAMBLE = 1000
 # "#REF!" and "#N/A" are a spreadsheet's errors.
 _COMMENT = re.compile(r"//|#(?!N/A|\S+[!?]$)")
 _VALUES = ("number", "clock")
@@ -38,14 +43,16 @@ class Column:
     def __str__(self) -> str:
         return f'column {self.number} ("{self.heading:.40}")' if self.heading else f"column {self.number}"
 
-    @property
+    @cached_property
     def known(self) -> Floats:
         return self.values[np.isfinite(self.values)]
 
-    @property
+    @cached_property
     def words(self) -> list[str]:
         """Of the heading, in lower case and without accents."""
-        spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", self.heading).replace("Ω", " ohm ")
+        spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", self.heading.replace("'s ", " ")).replace(
+            "Ω", " ohm "
+        )
         spaced = re.sub("[Δ∆]", " delta ", spaced)
         letters = unicodedata.normalize("NFKD", spaced.lower())
         return re.findall(
@@ -89,7 +96,7 @@ def read_table(
     worksheet: str | None = None,
 ) -> Table:
     rows = _upright(read_rows(path, encoding, worksheet))
-    kinds = [[kind_of(cell) for cell in row[:_MOST_COLUMNS]] for row in rows.cells]
+    kinds = [tuple(map(kind_of, row[:_MOST_COLUMNS])) for row in rows.cells]
     places = _value_places(kinds)
     if not places:
         raise BombcalError(
@@ -97,10 +104,11 @@ def read_table(
             "commas, semicolons, tabs or spaces."
         )
     start = _first_row(kinds, places)
+    with_values = {row for row in set(kinds) if _count(row, places)}
     body = [
         index
         for index in range(start, len(kinds))
-        if _count(kinds[index], places) and not _COMMENT.match(rows.cells[index][0])
+        if kinds[index] in with_values and not _COMMENT.match(rows.cells[index][0])
     ]
     _check_not_split_at_decimal_commas(path, rows, kinds, start, body)
     headings = _headings(rows, kinds, start, places)
@@ -117,11 +125,11 @@ def read_table(
     return Table(str(path), form, columns, [rows.lines[index] for index in body])
 
 
-def _at(row: list[str], place: int) -> str:
+def _at(row: Row, place: int) -> str:
     return row[place] if place < len(row) else ""
 
 
-def _count(kinds: list[Kind], places: dict[int, Kind]) -> int:
+def _count(kinds: Kinds, places: dict[int, Kind]) -> int:
     return sum(kinds[place] in _VALUES for place in places if place < len(kinds))
 
 
@@ -130,21 +138,25 @@ def _upright(rows: Rows) -> Rows:
     long = [row for row in rows.cells if len(row) > 12] if len(rows.cells) < 12 else []
     if not 2 <= len(long) <= 3:
         return rows
-    turned = [[_at(row, place) for row in long] for place in range(max(map(len, long)))]
+    turned = [tuple(_at(row, place) for row in long) for place in range(max(map(len, long)))]
     return Rows(turned, list(range(1, len(turned) + 1)), f"{rows.form}, with its rows as columns")
 
 
-def _value_places(kinds: list[list[Kind]]) -> dict[int, Kind]:
+def _value_places(kinds: list[Kinds]) -> dict[int, Kind]:
     """The columns that mostly hold values, and of what kind."""
-    tally = Counter((place, kind) for row in kinds for place, kind in enumerate(row) if kind in _VALUES)
+    tally: Counter[tuple[int, Kind]] = Counter()
+    for row, count in Counter(kinds).items():
+        tally.update({(place, kind): count for place, kind in enumerate(row) if kind in _VALUES})
     most = max(tally.values(), default=0)
     return {place: kind for (place, kind), count in sorted(tally.items()) if count > 0.4 * most}
 
 
-def _first_row(kinds: list[list[Kind]], places: dict[int, Kind]) -> int:
+def _first_row(kinds: list[Kinds], places: dict[int, Kind]) -> int:
     """The first of the rows of values that no heading interrupts."""
     enough = min(2, len(places))
-    filled = [index for index, row in enumerate(kinds[:2000]) if any(kind != "blank" for kind in row)]
+    filled = [
+        index for index, row in enumerate(kinds[:_LONGEST_PREAMBLE]) if any(kind != "blank" for kind in row)
+    ]
     full = [_count(kinds[index], places) >= max(enough, len(places) // 2) for index in filled]
     for run in (4, 3, 2, 1):
         for position in range(len(filled) - run + 1):
@@ -153,20 +165,20 @@ def _first_row(kinds: list[list[Kind]], places: dict[int, Kind]) -> int:
     return 0
 
 
-def _over_ragged_rows(above: list[list[Kind]], places: dict[int, Kind]) -> int:
+def _over_ragged_rows(above: list[Kinds], places: dict[int, Kind]) -> int:
     """How many of the rows above are left once those that lack a value, but belong, are taken in."""
     left = len(above)
     while left and len(above[left - 1]) > max(places) and _count(above[left - 1], places):
         # "mass,1.02" is a note, unless it stands under the headings.
-        higher = above[left - 2] if left > 1 else []
-        under_headings = all(higher[place : place + 1] == ["text"] for place in places)
+        higher = above[left - 2] if left > 1 else ()
+        under_headings = all(higher[place : place + 1] == ("text",) for place in places)
         if above[left - 1][min(places)] == "text" and not under_headings:
             break
         left -= 1
     return left
 
 
-def _headings(rows: Rows, kinds: list[list[Kind]], start: int, places: dict[int, Kind]) -> dict[int, str]:
+def _headings(rows: Rows, kinds: list[Kinds], start: int, places: dict[int, Kind]) -> dict[int, str]:
     """From the row above the values, with a row of units if there is one."""
     headings = dict.fromkeys(places, "")
     above = [index for index in range(max(start - 8, 0), start) if "text" in kinds[index]]
@@ -186,7 +198,7 @@ def _headings(rows: Rows, kinds: list[list[Kind]], start: int, places: dict[int,
     return headings
 
 
-def _aligned(heading: list[str], values: list[str], rows: Rows) -> list[str]:
+def _aligned(heading: Row, values: Row, rows: Rows) -> Row:
     """Among spaces, words are headings only if there is one for each column."""
     if not rows.form.startswith("space") or len(heading) == len(values):
         return heading
@@ -196,11 +208,11 @@ def _aligned(heading: list[str], values: list[str], rows: Rows) -> list[str]:
             joined[-1] += f" {word}"
         else:
             joined.append(word)
-    return joined if len(joined) == len(values) else []
+    return tuple(joined) if len(joined) == len(values) else ()
 
 
 def _check_not_split_at_decimal_commas(
-    path: Path, rows: Rows, kinds: list[list[Kind]], start: int, body: list[int]
+    path: Path, rows: Rows, kinds: list[Kinds], start: int, body: list[int]
 ) -> None:
     sample = [rows.cells[index] for index in body[:200]]
     if rows.separator != "," or not all(re.fullmatch(r"-?\d*|.*:.*", cell) for row in sample for cell in row):

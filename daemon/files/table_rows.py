@@ -13,6 +13,8 @@ from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files.table_values import clean, kind_of
 from bombcal.daemon.files.text import decode, read_bytes
 
+Row = tuple[str, ...]
+
 SIZE_LIMIT = 32 * 2**20
 ROW_LIMIT = 500_000
 _CELL_LIMIT = 5_000_000
@@ -31,7 +33,7 @@ _WORD = re.compile(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^)\]]{0,20}[)\]]| / ?\S+)?|\S+'
 
 @dataclass(frozen=True)
 class Rows:
-    cells: list[list[str]]
+    cells: list[Row]
     lines: list[int]
     """Where each row is in the file, counting from 1."""
     form: str
@@ -98,18 +100,18 @@ def _is_one_column_with_decimal_commas(sample: list[str]) -> bool:
     return len(wholes) > len(sample) / 2 and len(set(wholes)) < len(wholes) / 3
 
 
-def _split(line: str, separator: str | None) -> list[str]:
+def _split(line: str, separator: str | None) -> Row:
     if separator is None:
         words = _WORD.findall(_SUFFIX.sub("\0", line.lstrip("# ")))
-        cells = [clean(word.replace("\0", " ")) for word in words]
+        cells = tuple(clean(word.replace("\0", " ")) for word in words)
         # After a "#", headings count and readings do not.
-        return [] if line.startswith("#") and any(kind_of(cell) != "text" for cell in cells) else cells
+        return () if line.startswith("#") and any(kind_of(cell) != "text" for cell in cells) else cells
     if '"' in line and len(line) < csv.field_size_limit():
-        return [clean(cell) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
-    return [clean(cell) for cell in line.split(separator)]
+        return tuple(map(clean, next(csv.reader([line], delimiter=separator, skipinitialspace=True))))
+    return tuple(map(clean, line.split(separator)))
 
 
-def _split_quoted(text: str, separator: str) -> tuple[list[list[str]], list[int]]:
+def _split_quoted(text: str, separator: str) -> tuple[list[Row], list[int]]:
     """Lets a quoted cell hold a line break. Gives nothing if a stray quote would swallow lines."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     cells, lines = [], [0]
@@ -117,7 +119,7 @@ def _split_quoted(text: str, separator: str) -> tuple[list[list[str]], list[int]
         for row in reader:
             if reader.line_num > lines[-1] + 4:
                 return [], []
-            cells.append([clean(cell) for cell in row])
+            cells.append(tuple(map(clean, row)))
             lines.append(reader.line_num)
     except csv.Error:
         return [], []
@@ -148,7 +150,7 @@ def _workbook_rows(data: bytes, path: Path, worksheet: str | None) -> Rows:
     return Rows(rows, list(range(1, len(rows) + 1)), f'worksheet "{tables[0]}"')
 
 
-def _worksheets(data: bytes, path: Path, wanted: str | None) -> dict[str, list[list[str]]]:
+def _worksheets(data: bytes, path: Path, wanted: str | None) -> dict[str, list[Row]]:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -166,13 +168,13 @@ def _worksheets(data: bytes, path: Path, wanted: str | None) -> dict[str, list[l
                 raise BombcalError(
                     f"{path}: there is no worksheet {wanted}. Give --worksheet one of {names}."
                 )
-        found: dict[str, list[list[str]]] = {}
+        found: dict[str, list[Row]] = {}
         cell_count = 0
         for sheet in sheets:
             sheet.reset_dimensions()  # Some programs declare them wrongly.
             rows = found[sheet.title] = []
             for row in sheet.iter_rows(values_only=True):
-                rows.append([_cell_text(value) for value in row[:_WIDEST_WORKSHEET]])
+                rows.append(tuple(map(_cell_text, row[:_WIDEST_WORKSHEET])))
                 cell_count += len(row)
                 if len(rows) > ROW_LIMIT or cell_count > _CELL_LIMIT:
                     raise _too_long(path)

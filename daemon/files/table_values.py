@@ -47,7 +47,7 @@ def clean(cell: str) -> str:
 def kind_of(cell: str) -> Kind:
     if len(cell) > _LONGEST_VALUE:
         return "text"
-    if _NUMBER.fullmatch(cell):
+    if (cell.isascii() and cell.replace(".", "", 1).isdigit()) or _NUMBER.fullmatch(cell):
         return "number"
     if cell.lower() in _BLANKS:
         return "blank"
@@ -56,9 +56,12 @@ def kind_of(cell: str) -> Kind:
 
 def numbers(cells: Sequence[str], decimal: DecimalMark | None) -> tuple[Floats, set[str], bool]:
     """The values, with NaN for a cell that holds none; the units beside them; whether a comma is decimal."""
-    matches = [_NUMBER.fullmatch(cell) if len(cell) <= _LONGEST_VALUE else None for cell in cells]
-    digits = [match["digits"].replace(" ", "").replace("'", "") if match else "nan" for match in matches]
-    units = {match["unit"] for match in matches if match and match["unit"]}
+    digits, units = [], set()
+    for cell in cells:
+        match = _NUMBER.fullmatch(cell) if len(cell) <= _LONGEST_VALUE else None
+        digits.append(match["digits"].replace(" ", "").replace("'", "") if match else "nan")
+        if match and match["unit"]:
+            units.add(match["unit"])
     grouping = {"point": ",", "comma": "."}[decimal] if decimal else _thousands_mark(digits)
     if grouping:
         grouped = _grouped(grouping)

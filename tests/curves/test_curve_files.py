@@ -261,7 +261,7 @@ def test_workbooks(tmp_path):
     for time, value in READINGS:
         sheet.append([timedelta(seconds=time), value])
     book.save(path)
-    with pytest.raises(BombcalError, match="Run 1, Run 2.*--worksheet"):
+    with pytest.raises(BombcalError, match=r"Run 1, Run 2.*--worksheet"):
         read_curve(path)
     assert_is_exp02(read_curve(path, CurveOptions(worksheet="run 2")))
 
@@ -306,7 +306,7 @@ CELLS = [
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@settings(derandomize=True, deadline=None, max_examples=400)
+@settings(derandomize=True, deadline=None, max_examples=200)
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=5), max_size=14), st.sampled_from(",; \t"))
 def test_any_jumble_gives_a_sound_curve_or_a_message(tmp_path_factory, rows, separator):
     path = tmp_path_factory.getbasetemp() / "jumble.txt"

@@ -146,7 +146,7 @@ def test_tables_that_will_not_do(part_of_table):
     with pytest.raises(BombcalError, match=r"pure component 1 \(x1 = 1\) is missing at 298.15 K"):
         mixture(part_of_table(lambda x1, temperature: (x1, temperature) != (1, 298.15)))
     few = part_of_table(lambda x1, _: x1 in (0, 0.19, 0.5217, 0.8057, 1))
-    with pytest.raises(BombcalError, match="too few points.*--terms 2"):
+    with pytest.raises(BombcalError, match=r"too few points.*--terms 2"):
         mixture(few)
     assert len(mixture(few, "--terms", 2)["fits"]["excess_volume"]["coefficients"]) == 2
     with pytest.raises(BombcalError, match="330 K is outside the table"):
