@@ -15,6 +15,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import serial
@@ -23,6 +24,7 @@ from bombcal.drivers.errors import InstrumentError, printable
 from bombcal.drivers.links import visa
 
 _GLANCE_S = 0.05
+_REAPPEARING_S = 0.5
 _LONGEST_REPLY = 4096
 
 
@@ -41,7 +43,7 @@ class Stream:
         self._abandoned = False
         self._receiving = threading.Lock()
         # Opening a port resets it, so the claim has to come first or it would upset the port's owner.
-        self._claim = _claim(path) if path else None
+        self._claim = _claim(path, timeout_s) if path else None
         try:
             self._port = self._open(os.path.realpath(path), timeout_s)
         except BaseException:
@@ -175,7 +177,11 @@ class VisaSocketStream(VisaSerialStream):
         return port
 
 
-def _claim(path: str) -> Any:
+def _claim(path: str, timeout_s: float) -> Any:
+    # A USB port that a switching relay has knocked off the bus needs a moment to come back.
+    deadline = time.monotonic() + min(timeout_s, _REAPPEARING_S)
+    while not Path(path).exists() and time.monotonic() < deadline:
+        time.sleep(0.01)
     try:
         claim = os.fdopen(os.open(path, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK), "r+b", buffering=0)
     except PermissionError:

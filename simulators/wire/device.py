@@ -35,7 +35,7 @@ class Device:
         clock, deadline = self.bench.clock, time.monotonic() + seconds
         while not (reply := self.talk()) and (remaining := deadline - time.monotonic()) > 0:
             due = self.next_value_at()
-            if due is not None and 0 < due - clock.now() <= remaining:
+            if due is not None and 0 < (due - clock.now()) / clock.speed <= remaining:
                 clock.sleep_until(due)
             else:
                 wire.pause()

@@ -5,7 +5,6 @@ import select
 import socket
 import struct
 import threading
-import time
 import tty
 from collections.abc import Callable
 from contextlib import suppress
@@ -58,7 +57,8 @@ class Wire:
     def hang(self, filler: bytes) -> None:
         """Until the host hangs up. A serial line cannot tell, so there it is until the host speaks."""
         while not (self._is_serial and self._is_readable()):
-            self.receive()
+            if not self._is_serial:
+                self.receive()
             self.send(filler)
 
     def _is_readable(self) -> bool:
@@ -157,7 +157,7 @@ class SerialPort(Port):
         while not self._stopping.is_set():
             if self._bench.has("usb-vanishes"):
                 self._unplug()
-                time.sleep(0.0005)  # A tick can be many readings long.
+                self._stopping.wait(TICK_S)
             elif not self._ends:
                 self._plug_in()
             else:

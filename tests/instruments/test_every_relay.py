@@ -63,16 +63,14 @@ def test_a_link_that_drops_as_it_fires_fires_once_and_still_opens(bench):
 
 
 def test_a_pulse_into_a_vanished_port_fails_and_is_not_sent_later(bench):
-    board = bench.open().relays
-    board.connect()
+    board = bench.open(IMPATIENT).relays
+    eventually(board.connect)
     bench.remote.inject("usb-vanishes@now")
     eventually(lambda: not list(bench.config.parent.glob("*.tty")))
     with pytest.raises(InstrumentError):
         board.pulse(IGNITION, 5)
     bench.wait(20)
-    eventually(board.connect)
-    board.pulse(HEATER, 600)
-    eventually(lambda: bench.states("heater"))
+    eventually(lambda: bench.states("heater"), between=lambda: board.pulse(HEATER, 600))
     assert bench.states() == []
 
 

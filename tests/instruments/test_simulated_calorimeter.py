@@ -42,12 +42,11 @@ def test_exp02_comes_through_the_bridge_within_a_hundredth_of_a_millikelvin(tmp_
 
 @pytest.mark.parametrize("link", ["prologix-ethernet", "vxi-11"])
 def test_a_counting_thermometer_is_polled_until_its_value_comes(tmp_path, link):
-    with rig(tmp_path, recording=exp02_recording(), pacing="instrument", link=link) as bench:
+    with rig(tmp_path, recording=exp02_recording(), pacing="instrument", link=link, speed=6) as bench:
         sensor = bench.open().thermometer
         sensor.connect()
         began = bench.begin_run()
         sensor.connect()
-        bench.clock.sleep_until(began + 8.3)
         assert sensor.read().temperature_C == 22.9301
         assert bench.clock.now() >= began + 10
 

@@ -86,11 +86,9 @@ class Rig:
 
 
 @contextmanager
-def rig(directory, *, recording=None, faults=(), seed=0, **layout):
+def rig(directory, *, recording=None, faults=(), speed=50_000, **layout):
     with ExitStack() as stack:
-        simulation = laboratory(
-            directory, Layout(**layout), recording=recording, faults=faults, seed=seed, speed=50_000
-        )
+        simulation = laboratory(directory, Layout(**layout), recording=recording, faults=faults, speed=speed)
         bench = Rig(stack.enter_context(simulation), stack)
         bench.begin_run()
         yield bench
