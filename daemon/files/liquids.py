@@ -124,7 +124,7 @@ def _measured_rows(table: Table, columns: dict[str, Column]) -> np.ndarray:
     for name, column in columns.items():
         for row in np.flatnonzero(np.isnan(column.values) & (densities | placed)).tolist():
             if kind_of(column.cells[row]) != "blank" and (row <= last or placed[row]):
-                raise _bad_cell(table, column, row, "is not a number. Correct it, or leave the cell empty")
+                raise _bad_cell(table, column, row, "is not a number. Correct it, or take out the row")
             if row <= last and densities[row] and name != "sound speed":
                 raise _bad_cell(table, column, row, f"leaves the {name} unknown. Fill it in on every row")
         if len(column.cell_units) > 1:
