@@ -1,6 +1,7 @@
 """The `bombcal` command."""
 
 import importlib
+import io
 import json
 import os
 import sys
@@ -62,6 +63,9 @@ def _build(names: list[str]) -> typer.Typer:
 def main() -> None:
     # The fits are small, and a pool of BLAS threads would only compete with the sampler.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal with no Greek letters still gets its numbers.
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
     if arguments == ["--version"]:
         print(f"bombcal {__version__}")

@@ -64,7 +64,8 @@ class Recorder:
             raise Woken
         samples = []
         while bench.clock.now() - bench.sampler.delay_s > self._due() + self._interval / 2:
-            samples.append(self._count(Sample(self._due(), note="The daemon was stopped or held up.")))
+            moment = max(self._due(), self._last_moment)
+            samples.append(self._count(Sample(moment, note="The daemon was stopped or held up.")))
         self._store(samples)
         sample = self._count(bench.sampler.take(self._due()))
         self._store([sample])

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import time
 from collections.abc import Callable
 
 from bombcal.daemon.control import alarms, results
@@ -276,7 +275,6 @@ class Run:
     def _reduce(self) -> Event:
         bench = self._bench
         while True:
-            bench.sampler.heartbeat = time.monotonic()
             try:
                 if bench.journal.flush():
                     self.recorder.tell_held()
@@ -291,6 +289,4 @@ class Run:
                 pass
             self.progress.notice = "Waiting for room on the disk. Do not stop the daemon: it holds readings."
             bench.announce()
-            bench.clock.sleep_until(bench.clock.now() + 5, bench.wake)
-            if bench.wake.is_set():
-                raise Woken
+            bench.sampler.sleep_until(bench.clock.now() + 5)

@@ -73,6 +73,7 @@ class Sampler:
         self.problem: str | None = None
         self.jacket_problem: str | None = None
         self.heartbeat = time.monotonic()
+        """The last sign of life, or the end of a planned sleep."""
 
     @property
     def delay_s(self) -> float:
@@ -88,10 +89,10 @@ class Sampler:
 
     def take(self, due: float) -> Sample:
         """The reading for the moment `due`, stamped with its true time."""
+        begin = due + self.delay_s - LISTEN_EARLY_S if self.thermometer.paced_by_instrument else due
         try:
             if self.thermometer not in self._connected:
-                self._connect(self.thermometer)
-            begin = due + self.delay_s - LISTEN_EARLY_S if self.thermometer.paced_by_instrument else due
+                self._reconnect(begin)
             self.release_relays_before(begin - 0.5)
             sample = self._supervised(self.thermometer, lambda: self._read_at(begin), begin)
         except InstrumentError as error:
@@ -101,16 +102,29 @@ class Sampler:
 
     def release_relays_before(self, moment: float) -> None:
         while (release := self._switches.next_release()) is not None and release <= moment:
-            self._clock.sleep_until(release, self._wake)
-            if self._wake.is_set():
-                raise Woken
+            self.sleep_until(release)
             self._switches.release_due()
+
+    def sleep_until(self, moment: float) -> None:
+        self.heartbeat = time.monotonic() + max(0.0, moment - self._clock.now()) / self._clock.speed
+        self._clock.sleep_until(moment, self._wake)
+        if self._wake.is_set():
+            raise Woken
+
+    def _reconnect(self, begin: float) -> None:
+        """At once, to be ready in time, and again when the reading is due, before it is given up."""
+        try:
+            self._connect(self.thermometer)
+        except InstrumentError:
+            if self._clock.now() >= begin:
+                raise
+            self.release_relays_before(begin)
+            self.sleep_until(begin)
+            self._connect(self.thermometer)
 
     def _read_at(self, begin: float) -> Sample:
         # The worker does the waiting, so that no hand-over between threads lies between deadline and reading.
-        self._clock.sleep_until(begin, self._wake)
-        if self._wake.is_set():
-            raise Woken
+        self.sleep_until(begin)
         moment, dial = self._clock.now(), self.thermometer.dial_ohms
         value = self.thermometer.read()
         if self.thermometer.paced_by_instrument:
