@@ -19,6 +19,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 EXP02_CURVE = EXAMPLES / "exp02.csv"
 BOMBCAL = [sys.executable, "-P", "-m", "bombcal.daemon.console"]
 PATIENCE_S = 120
+PATIENT = {"timeout": "120 s"}
 
 
 def exp02_sheet():
@@ -130,6 +131,15 @@ class Lab:
 
     def run(self, sheet=None):
         return self.finish(self.start(sheet))
+
+    def hang(self, moment, sheet=None):
+        """Starts a run and pins it at a moment, however slow the machine. Needs PATIENT's time-out."""
+        self.remote.inject(f"hung-call@{moment}")
+        run = self.start(sheet)
+        wait_for(
+            lambda: "hung-call" not in (truth := self.remote.truth())["faults"] + truth["waiting_faults"]
+        )
+        return run
 
     def readings(self, run):
         return self.call("readings", run=run)["readings"]
