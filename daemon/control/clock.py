@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Protocol
 
 
-def iso(wall: float | None) -> str | None:
+def iso(wall: float | None, timespec: str = "seconds") -> str | None:
     """A calendar time as JSON gives it."""
-    return None if wall is None else datetime.fromtimestamp(wall).astimezone().isoformat(timespec="seconds")
+    return None if wall is None else datetime.fromtimestamp(wall).astimezone().isoformat(timespec=timespec)
 
 
 class Clock(Protocol):

@@ -132,7 +132,7 @@ def events(session: Session, limit: int, run_id: int | None) -> list[Json]:
 def bath(session: Session, limit: int) -> list[Json]:
     return [
         {
-            "at": iso(row.at),
+            "at": iso(row.at, "milliseconds"),
             "run": row.run_id,
             "temperature_C": row.temperature_C,
             "jacket_C": row.jacket_C,
