@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -103,26 +104,22 @@ def _form_of(path: Path, kind: str) -> str:
 
 
 def _write_run(record: "Record", path: Path, form: str, unit: Unit, view: "View", plot: str) -> None:
-    from dataclasses import replace
-
     from bombcal.daemon.console.reports import documents, drawing, run_plots
 
     if form == "html":
-        path.write_bytes(documents.run_report(record, unit, view).encode(errors="replace"))
+        path.write_bytes(documents.run_report(record, unit, view).encode())
     else:
         titled = replace(view, title=view.title or record.title)
         path.write_bytes(drawing.render(lambda: run_plots.RUN_PLOTS[plot](record, titled), form))
 
 
 def _write_series(series: Json, path: Path, form: str, unit: Unit, view: "View", force: bool) -> None:
-    from dataclasses import replace
-
     from bombcal.daemon.console.reports import documents, drawing, journal_table
     from bombcal.daemon.console.reports.control_chart import control_chart
     from bombcal.daemon.console.reports.exported import write_files
 
     if form == "html":
-        path.write_bytes(documents.series_report(series, unit, view).encode(errors="replace"))
+        path.write_bytes(documents.series_report(series, unit, view).encode())
     elif form in drawing.FORMATS:
         titled = replace(view, title=view.title or f"Series {series['name']}")
         path.write_bytes(drawing.render(lambda: control_chart(series, unit, titled), form))

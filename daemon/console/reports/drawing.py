@@ -63,7 +63,7 @@ class View:
     @classmethod
     def typed(cls, title: str, limits: dict[str, str | None], narrow: bool = False) -> "View":
         numbers = {name: _limit(name, text) for name, text in limits.items() if text and text.strip()}
-        return cls(title, narrow=narrow, **numbers)
+        return cls(title.encode(errors="replace").decode(), narrow=narrow, **numbers)
 
     def figure(self, height: float, narrow_height: float) -> Figure:
         figure = Figure(figsize=(4, narrow_height) if self.narrow else (8, height), layout="constrained")
@@ -80,9 +80,8 @@ class View:
 
 def render(draw: Callable[[], Figure], form: str) -> bytes:
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        if form == "svg":
-            # The viewer sets an SVG's text in its own fonts.
-            warnings.filterwarnings("ignore", "Glyph .* missing from")
+        # DejaVu Sans lacks some scripts. An SVG's viewer has its own fonts for them.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
         file = io.BytesIO()
         draw().savefig(file, format=form, dpi=200)
         return file.getvalue()

@@ -1,4 +1,4 @@
-"""The few numbers that stand at the top of a page."""
+"""The few numbers and the warnings that stand at the top of a page."""
 
 from typing import NamedTuple
 
@@ -33,6 +33,22 @@ def of_summary(summary: Json, unit: EnergyUnit) -> list[Highlight]:
         scatter = 1e6 * summary["standard_deviation"] / abs(summary[summary["quantity"]])
         shown.append(Highlight("Scatter of one run", f"{scatter:.0f} ppm", "relative standard deviation"))
     return shown
+
+
+def series_warnings(series: Json) -> list[str]:
+    """The series' own, and in place of its pointer to those of the runs, each of them once."""
+    runs: dict[str, list[str]] = {}
+    for run in series["runs"]:
+        if run["result"] and not run["excluded_because"]:
+            for warning in without_the_acid(run["result"]["warnings"]):
+                runs.setdefault(warning, []).append(str(run["run"]))
+    own = [text for text in series["summary"]["warnings"] if not text.startswith("Read the warnings")]
+    return own + [f"Run{'s' * (len(of) > 1)} {', '.join(of)}: {warning}" for warning, of in runs.items()]
+
+
+def without_the_acid(warnings: list[str]) -> list[str]:
+    """For a page that says in another way that the acid is still owed."""
+    return [warning for warning in warnings if not warning.startswith("Provisional: no acid")]
 
 
 def _answers(fields: Json, unit: EnergyUnit, remark: str) -> list[Highlight]:

@@ -67,8 +67,6 @@ def result_origins(record: Record, unit: EnergyUnit) -> list[Sourced]:
         origins |= dict.fromkeys(("Initial temperature", "Final temperature", "Correction"), _TYPED)
     if record.sheet["weighing"]["in_air"]:
         origins["Mass in vacuum"] = "the weighing in air, corrected for buoyancy"
-    if result["provisional"] and not {"nitric_acid", "titration"} & set(record.sheet.get("analysis", {})):
-        origins["Nitric and nitrous acid"] = "not yet analysed"
     return [Sourced(label, value, origins.get(label, "")) for label, value in result_rows(result, unit)]
 
 

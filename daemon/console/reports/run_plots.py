@@ -15,7 +15,7 @@ _MOST_MARKERS = 600
 
 def curve_plot(record: Record, view: View) -> Figure:
     curve = _curve_of(record)
-    figure = view.figure(3.5, 3.1)
+    figure = view.figure(3.8, 3.4)
     axes = figure.add_subplot(xlabel="Time / s", ylabel=_temperature_label(curve))
     times, temperatures = _broken_at_gaps(curve)
     marker = "o" if len(times) <= _MOST_MARKERS else ""
@@ -31,7 +31,7 @@ def curve_plot(record: Record, view: View) -> Figure:
     if record.has_periods:
         _mark_periods(axes, result)
     if ignition_s is not None:
-        axes.legend(loc="lower right", frameon=False)
+        figure.legend(loc="outside lower center", ncols=2 if view.narrow else 3, frameon=False, fontsize=8)
     return figure
 
 

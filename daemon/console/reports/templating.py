@@ -13,7 +13,8 @@ from bombcal.daemon.console.reports.journal_table import journal_table
 _SUBSCRIPTS = (
     (re.compile(r"(?<=Δ)([cf])(?=[uUH]°)"), r"<sub>\1</sub>"),
     (re.compile(r"^t([if])\b"), r"t<sub>\1</sub>"),
-    (re.compile(r"(?<=∂p\))(T)|(?<=HNO)(3)"), r"<sub>\1\2</sub>"),
+    (re.compile(r"(?<=∂p\))(T)"), r"<sub>\1</sub>"),
+    (re.compile(r"(?<=[HNO])([2-4])"), r"<sub>\1</sub>"),
 )
 
 
@@ -37,6 +38,7 @@ def environment(*packages: str) -> Environment:
         "summary_rows": series_text.summary_rows,
         "budget_rows": series_text.budget_rows,
         "headline": run_text.headline,
+        "minutes": run_text.minutes,
         "describe_changes": run_text.describe_changes,
     }
     return templates
