@@ -70,7 +70,7 @@ def _quantity(text: str, unit: str) -> str:
     match = _NUMBER.fullmatch(text)
     if match is None or re.match(r"[\d.,]", match["unit"]):
         return text
-    return f"{match['number'].replace(',', '.')} {match['unit'] or unit}"
+    return f"{match['number'].replace(',', '.')} {match['unit'] or unit.replace('°C', 'degC')}"
 
 
 def flag(key: str, label: str, yes: str = "yes", no: str = "no") -> Field:
@@ -108,7 +108,7 @@ SECTIONS = {
         Field("calorimeter.water", "Water in the bucket", "g"),
         CALIBRATION,
         Field("calorimeter.energy_equivalent", "Or energy equivalent", "J/K"),
-        flag("weighing.in_air", "Masses are", "as weighed in air", "reduced to vacuum"),
+        flag("weighing.in_air", "Masses are those", "in air", "in vacuum"),
         METHOD,
         Field("constants", "Constants", choices=(("modern", "modern"), ("1956", "1956"))),
     ),

@@ -3,7 +3,6 @@
 import hashlib
 import threading
 import time
-from collections.abc import Callable
 from datetime import datetime
 from statistics import linear_regression
 from typing import Any
@@ -17,7 +16,7 @@ from bombcal.daemon.errors import BombcalError
 
 MOST_POINTS = 1500
 BATH_SPAN_S, BATH_DRIFT_S = 3600.0, 180.0
-BATH_FRESH_S, LAST_RUN_FRESH_S = 2.0, 5.0
+BATH_FRESH_S, TURN_WAIT_S = 2.0, 0.5
 
 
 def page(visit: Visit) -> Response:
@@ -29,38 +28,38 @@ class Poll:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._kept: dict[str, tuple[object, Any]] = {}
+        self._key: list[object] = []
+        self._kept: tuple[Json | None, Json] = (None, {})
 
     def __call__(self, visit: Visit) -> Response:
-        status, live = visit.call("status"), macros("live.html")
+        status, live = visit.glance("status"), macros("live.html")
         answer = {"status": status, "title": status_words.state(status)}
         parts = {name: getattr(live, name)(status) for name in ("pill", "abort", "why_clear", "faults")}
         if "curve" in visit.query:
-            curve = self._curve(visit, status)
+            last, curve = self._stored(visit, status)
             drift = status["drift_K_per_s"] if status["run"] else curve.get("drift_K_per_s")
             parts |= {name: getattr(live, name)(status) for name in ("state", "temperature", "health")}
-            parts |= {"figures": live.figures(status, drift), "last": live.last(self._last(visit, status))}
-            if curve["version"] != visit.query["curve"]:
+            parts |= {"figures": live.figures(status, drift), "last": live.last(last)}
+            if curve and curve["version"] != visit.query["curve"]:
                 answer["curve"] = curve
         return JSONResponse({**answer, "parts": parts})
 
-    def _curve(self, visit: Visit, status: Json) -> Any:
-        if status["elapsed_s"] is None:
-            return self._shared("bath", time.monotonic() // BATH_FRESH_S, lambda: _bath_curve(visit))
-        key = [status[name] for name in ("run", "readings", "gaps", "fired_s")]
-        return self._shared("run", key, lambda: _run_curve(visit, status))
-
-    def _last(self, visit: Visit, status: Json) -> Any:
-        if status["run"]:
-            return None
-        key = (status["last"], time.monotonic() // LAST_RUN_FRESH_S)
-        return self._shared("last", key, lambda: _last_run(visit, status))
-
-    def _shared(self, name: str, key: object, fetch: Callable[[], Any]) -> Any:
-        with self._lock:
-            if name not in self._kept or self._kept[name][0] != key:
-                self._kept[name] = key, fetch()
-            return self._kept[name][1]
+    def _stored(self, visit: Visit, status: Json) -> tuple[Json | None, Json]:
+        """The last run and the curve. A slow or broken database must not hold back a warning."""
+        key = [status[name] for name in ("run", "readings", "gaps", "fired_s", "last")]
+        key.append(time.monotonic() // BATH_FRESH_S if status["elapsed_s"] is None else None)
+        if self._lock.acquire(timeout=TURN_WAIT_S):
+            try:
+                if key != self._key:
+                    last = None if status["run"] else _last_run(visit, status)
+                    is_recording = status["elapsed_s"] is not None
+                    curve = _run_curve(visit, status) if is_recording else _bath_curve(visit, status, last)
+                    self._key, self._kept = key, (last, curve)
+            except BombcalError:
+                pass
+            finally:
+                self._lock.release()
+        return self._kept if self._key[:1] == key[:1] else (None, {})
 
 
 def abort(visit: Visit) -> Response:
@@ -80,33 +79,32 @@ def abort(visit: Visit) -> Response:
 
 def acknowledge(visit: Visit) -> Response:
     # A second click finds nothing left to do, which is no error.
-    if visit.call("status")["faults"]:
+    if visit.glance("status")["faults"]:
         visit.change("acknowledge")
     return see("/")
 
 
 def _is_idle(visit: Visit) -> bool:
     try:
-        return visit.call("status")["run"] is None
+        return visit.glance("status")["run"] is None
     except BombcalError:
         return False
 
 
 def _last_run(visit: Visit, status: Json) -> Json | None:
     if last := status["last"]:
-        return visit.call("show", run=last["run"])
-    newest = visit.call("runs", limit=1)["runs"]
-    return visit.call("show", run=newest[0]["run"]) if newest else None
+        return visit.glance("show", run=last["run"])
+    newest = visit.glance("runs", limit=1)["runs"]
+    return visit.glance("show", run=newest[0]["run"]) if newest else None
 
 
 def _run_curve(visit: Visit, status: Json) -> Json:
-    rows = visit.call("readings", run=status["run"])["readings"]
+    rows = visit.glance("readings", run=status["run"])["readings"]
     ignition_s = status["fired_s"]
     if ignition_s is None:
         ignition_s = status["elapsed_s"] + status["to_ignition_s"]
     return _plotted(
         [(row["time_s"] / 60, row["temperature_C"]) for row in rows],
-        title="Temperature of the water",
         x_label="minutes from the first reading",
         x_range=(0, (status["elapsed_s"] + status["to_end_s"]) / 60),
         ignition=ignition_s / 60,
@@ -114,19 +112,28 @@ def _run_curve(visit: Visit, status: Json) -> Json:
     )
 
 
-def _bath_curve(visit: Visit) -> Json:
-    rows = visit.call("bath")["readings"]
-    moments = [datetime.fromisoformat(row["at"]).timestamp() for row in rows]
-    points = [(at - moments[-1], row["temperature_C"]) for at, row in zip(moments, rows, strict=True)]
+def _bath_curve(visit: Visit, status: Json, last: Json | None) -> Json:
+    """Of this run's heating and settling, or of the time since the last run: earlier water is gone."""
+    rows, speed = visit.glance("bath")["readings"], 1.0
+    if status["run"] and status["state"] != "scheduled":
+        rows, speed = [row for row in rows if row["run"] == status["run"]], status["speed"]
+    elif last and last["ended_at"] and not last["imported_from"]:
+        rows = [row for row in rows if _seconds(row["at"]) > _seconds(last["ended_at"])]
+    points = [
+        (speed * (_seconds(row["at"]) - _seconds(rows[-1]["at"])), row["temperature_C"]) for row in rows
+    ]
     points = [point for point in points if -BATH_SPAN_S <= point[0] <= 0]
     recent = {at: value for at, value in points if at >= -BATH_DRIFT_S and value is not None}
     return _plotted(
         [(at / 60, value) for at, value in points],
-        title="Temperature of the water, between recordings",
-        x_label="minutes before the latest reading",
+        x_label="minutes ago",
         x_range=(min([-300.0, *(at for at, _ in points)]) / 60, 0),
         drift_K_per_s=linear_regression([*recent], [*recent.values()]).slope if len(recent) >= 6 else None,
     )
+
+
+def _seconds(iso: str) -> float:
+    return datetime.fromisoformat(iso).timestamp()
 
 
 def _plotted(points: list[tuple[float, float | None]], **labels: Any) -> Json:

@@ -1,11 +1,7 @@
 """The daemon's status, as the page words it."""
 
-import re
-
 from bombcal.daemon.console.client import Json
 from bombcal.daemon.console.run_text import STATE_WORDS, minutes
-
-__all__ = ["minutes"]
 
 STAGES = {
     "Prepare": ("scheduled", "checking", "heating", "settling"),
@@ -43,6 +39,10 @@ def is_going(run_state: str) -> bool:
     return run_state in STATE_WORDS
 
 
+def owes_acid(run: Json) -> bool:
+    return not {"nitric_acid", "titration"} & set(run["sheet"].get("analysis", {}))
+
+
 def stage(status: Json) -> int:
     return next((at for at, states in enumerate(STAGES.values()) if status["state"] in states), 0)
 
@@ -61,10 +61,10 @@ def why_stand_clear(status: Json) -> str:
 
 def for_the_page(message: str) -> str:
     """The daemon names commands, where the page has buttons."""
-    message = re.sub(r"run `bombcal acknowledge`", "acknowledge the fault", message)
+    message = message.replace("run `bombcal acknowledge`", "acknowledge the fault")
     return message.replace("stop it with `bombcal abort`", "abort it")
 
 
-def without_the_acid(warnings: list[str]) -> list[str]:
-    """For a page where the form for the titration says it already."""
-    return [warning for warning in warnings if not warning.startswith("Provisional: no acid")]
+def duration(seconds: float) -> str:
+    whole, rest = divmod(round(seconds), 60)
+    return " ".join(filter(None, [f"{whole} min" * bool(whole), f"{rest} s" * bool(rest or not whole)]))

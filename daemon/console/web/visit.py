@@ -24,7 +24,7 @@ DOCUMENT_POLICY = (
 )
 """For what carries its own styles and has no script: reports, plots, and the page that asks for the token."""
 UNREACHABLE = (NoDaemon, ConnectionLost)
-STATUS_WAIT_S, ANSWER_WAIT_S = 3.0, 30.0
+GLANCE_WAIT_S, ANSWER_WAIT_S = 2.0, 30.0
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,12 @@ class Visit:
         return "cal" if self.query.get("unit", self.request.cookies.get("bombcal-unit")) == "cal" else "J"
 
     def call(self, method: str, /, **params: Any) -> Json:
-        wait_s = STATUS_WAIT_S if method == "status" else ANSWER_WAIT_S
-        with closing(Client(self.settings.socket, wait_s)) as client:
+        with closing(Client(self.settings.socket, ANSWER_WAIT_S)) as client:
+            return client.call(method, **params)
+
+    def glance(self, method: str, /, **params: Any) -> Json:
+        """For what is shown live, where a late answer is as bad as none."""
+        with closing(Client(self.settings.socket, GLANCE_WAIT_S)) as client:
             return client.call(method, **params)
 
     def change(self, method: str, /, **params: Any) -> Json:
@@ -53,7 +57,7 @@ class Visit:
     def page(self, template: str, code: int = 200, **values: Any) -> Response:
         """Each page carries the bench's state, so that a warning is seen wherever the operator is."""
         try:
-            status = self.call("status")
+            status = self.glance("status")
         except BombcalError:
             status = None
         values = {"status": status, "unit": self.unit, "query": self.query, "error": None} | values

@@ -36,7 +36,6 @@ export class LiveCurve {
   show(curve) {
     this.curve = curve;
     this.version = curve.version;
-    this.svg.setAttribute("aria-label", curve.title);
     this.draw();
   }
 
@@ -62,7 +61,7 @@ export class LiveCurve {
     const x = (time) => left + ((time - first) / (last - first)) * (right - left);
     const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
 
-    for (const [value, label] of ticks(low, high, height / 70)) {
+    for (const [value, label] of ticks(low, high, height / 60)) {
       this.add("path", { class: "grid", d: `M${left} ${y(value)}H${right}` });
       this.add("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, label);
     }

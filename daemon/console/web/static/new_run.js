@@ -3,6 +3,8 @@ import { markOwnUnits } from "./units.js";
 
 const PAUSE_MS = 350;
 const PATIENCE_MS = 40000;
+// The start button may open under the finger, and a double click must not confirm.
+const DOUBLE_CLICK_MS = 700;
 const LARGEST_SHEET = 2 ** 18;
 const form = document.getElementById("sheet");
 const verdict = document.getElementById("verdict");
@@ -68,6 +70,7 @@ function forgetProperties(substance) {
 
 form.addEventListener("input", ({ target }) => {
   if (target.name.endsWith(".material")) forgetProperties(target.closest("fieldset"));
+  if (target.name.endsWith(".formula")) target.closest("fieldset").querySelector("select").value = "";
   checkSoon();
 });
 document.addEventListener("benchchange", () => reviewing || checkSoon());
@@ -88,6 +91,8 @@ form.addEventListener("submit", async (event) => {
   if (answer?.confirmation) {
     dialog.innerHTML = answer.confirmation;
     dialog.showModal();
+    const start = dialog.querySelector(".danger");
+    setTimeout(() => (start.disabled = false), DOUBLE_CLICK_MS);
   } else if (answer) {
     (form.querySelector("[aria-invalid=true]") ?? verdict).focus();
   }
