@@ -35,13 +35,16 @@ def check(bench: Bench, document: Document, source: str) -> Checked:
     complete = complete_sheet(document, bench.config, source)
     sheet = parse_sheet(complete, source)
     energy_J = check_charge(sheet, bench.config)
-    _check_procedure(bench, sheet.procedure, source)
+    procedure = _as_paced(bench, sheet.procedure)
+    _check_procedure(bench, procedure, source)
     with bench.database.transaction() as session:
         calibration = calibrations.choose(session, sheet)
     own = sheet.form.calorimeter.energy_equivalent
     known = own.value if own else calibration.energy_equivalent if calibration else None
     rise_K = energy_J / (known or TYPICAL_ENERGY_EQUIVALENT)
     warnings = []
+    if procedure.interval != sheet.procedure.interval:
+        warnings.append(f"The thermometer sets the pace, so the interval will be {procedure.interval:g} s.")
     if sheet.kind == "sample" and not known:
         warnings.append("There is no calibration yet. The run will be kept, and reduced once there is one.")
     if rise_K < 2 * bench.config.safety.misfire_rise:
@@ -70,10 +73,14 @@ def admit(bench: Bench, checked: Checked, who: str, start_at: float | None, requ
 
 
 def new_run(bench: Bench, run_id: int, state: State, sheet: Sheet, start_at: float | None = None) -> Run:
-    procedure, thermometer = sheet.procedure, bench.sampler.thermometer
+    return Run(bench, Progress(run_id, sheet.name, state, _as_paced(bench, sheet.procedure), start_at), sheet)
+
+
+def _as_paced(bench: Bench, procedure: Procedure) -> Procedure:
+    thermometer = bench.sampler.thermometer
     if thermometer.paced_by_instrument:
-        procedure = procedure.model_copy(update={"interval": thermometer.counting_time_s})
-    return Run(bench, Progress(run_id, sheet.name, state, procedure, start_at), sheet)
+        return procedure.model_copy(update={"interval": thermometer.counting_time_s})
+    return procedure
 
 
 def _check_procedure(bench: Bench, procedure: Procedure, source: str) -> None:

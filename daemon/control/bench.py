@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from bombcal.daemon.control.alarms import RELAY, Alarms, Notify
+from bombcal.daemon.control.alarms import OVERHEATED, RELAY, Alarms, Notify
 from bombcal.daemon.control.clock import Clock
 from bombcal.daemon.control.instruments import Instruments
 from bombcal.daemon.control.journal import Journal
@@ -31,6 +31,25 @@ class Bench:
         self.latest: Sample | None = None
         """The last good reading that is on the disk."""
         self.announce: Callable[[], None] = lambda: None
+        self._too_warm = 0
+
+    @property
+    def jacket_problem(self) -> str | None:
+        return self.sampler.jacket.problem if self.sampler.jacket else None
+
+    def check_ceiling(self, sample: Sample) -> str | None:
+        """What is wrong, if anything. It takes two readings, since one might be wild."""
+        ceiling = self.config.safety.ceiling
+        if sample.temperature_C is not None:
+            self._too_warm = self._too_warm + 1 if sample.temperature_C > ceiling else 0
+        if self._too_warm < 2:
+            return None
+        message = f"The water is over safety.ceiling of {ceiling:g} °C."
+        if self.switches.heater_used:
+            self.switches.open_all()
+            advice = "Switch off the heater's supply and check its relay, then run `bombcal acknowledge`."
+            self.alarms.latch(OVERHEATED, f"{message} {advice}", self._run_id())
+        return message
 
     def publish(self, sample: Sample) -> None:
         if sample.temperature_C is not None:
@@ -52,5 +71,7 @@ class Bench:
         self.publish(sample)
 
     def _relay_stuck(self, message: str) -> None:
-        progress = self.progress
-        self.alarms.latch(RELAY, message, progress.run if progress else None)
+        self.alarms.latch(RELAY, message, self._run_id())
+
+    def _run_id(self) -> int | None:
+        return progress.run if (progress := self.progress) else None

@@ -87,7 +87,7 @@ class Controller:
     def start_is_due(self, run_id: int) -> None:
         with self._lock:
             run = self._run
-            if run is None or run.progress.run != run_id or run.progress.start_at is None:
+            if run is None or run is self._queued or run.progress.run != run_id or not run.progress.start_at:
                 return
             if self.bench.clock.wall() - run.progress.start_at > LATEST_START_S:
                 # The computer slept or its clock jumped, and nobody expects the bomb to fire now.
@@ -119,6 +119,7 @@ class Controller:
             if not bench.journal.flush():
                 raise StoreError(bench.journal.problem)
             cleared = bench.alarms.acknowledge(who)
+            bench.switches.heater_used = False
         bench.announce()
         return [asdict(alarm) for alarm in cleared]
 
@@ -153,7 +154,7 @@ class Controller:
             "heater_on": bench.switches.heater_on,
             "problems": {
                 "thermometer": bench.sampler.problem,
-                "jacket": bench.sampler.jacket_problem,
+                "jacket": bench.jacket_problem,
                 "relays": bench.switches.problem,
                 "disk": bench.journal.problem,
             },
@@ -224,4 +225,6 @@ class Controller:
         if bench.switches.problem:
             bench.switches.open_all()
         with suppress(Woken, StoreError):
-            bench.log_bath(bench.sampler.take(bench.clock.now() - bench.sampler.delay_s), None)
+            sample = bench.sampler.take(bench.clock.now() - bench.sampler.delay_s)
+            bench.check_ceiling(sample)
+            bench.log_bath(sample, None)

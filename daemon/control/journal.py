@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections import deque
 from collections.abc import Callable
 
 from sqlalchemy.orm import Session
@@ -21,13 +22,13 @@ class Journal:
         self.database = database
         self.problem: str | None = None
         self._clock = clock
-        self._held: list[tuple[Write, str]] = []
+        self._held: deque[Write] = deque()
         self._lock = threading.Lock()
 
     def write(self, write: Write, description: str = "") -> bool:
         """Whether it is on the disk. While it is not, the description is in the daemon's log."""
         with self._lock:
-            self._held.append((write, description))
+            self._held.append(write)
         written = self.flush()
         if not written and description:
             log.error("held in memory: %s", description)
@@ -40,19 +41,15 @@ class Journal:
 
     def flush(self) -> bool:
         with self._lock:
-            if not self._held:
-                return True
-            try:
-                with self.database.transaction() as session:
-                    for write, _ in self._held:
-                        write(session)
-            except StoreError as error:
-                self.problem = str(error)
-                return False
-            except Exception:
-                # A write that can never succeed must not block the readings behind it.
-                self._held.pop()
-                raise
-            self._held.clear()
+            while self._held:
+                try:
+                    with self.database.transaction() as session:
+                        self._held[0](session)
+                except StoreError as error:
+                    self.problem = str(error)
+                    return False
+                except Exception:
+                    log.exception("dropped a write that can never succeed, so that it blocks no reading")
+                self._held.popleft()
             self.problem = None
             return True

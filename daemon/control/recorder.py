@@ -52,6 +52,16 @@ class Recorder:
         progress.readings = len(progress.trace.points)
         progress.gaps = len(rows) - progress.readings
         gap = f"from {last_s:.0f} s to {self.elapsed():.0f} s"
+        if progress.state is State.REDUCING:
+            return
+        written = self._bench.config.document
+        if any(
+            written.get(name) != run.settings["written"].get(name)
+            for name in ("thermometer", "probe", "bridge")
+        ):
+            self.warn(
+                "The thermometer's settings changed at the restart, so the curve's two parts may not join."
+            )
         self.warn(f"The daemon was restarted after ignition, which left a gap {gap}.{source}")
 
     def elapsed(self) -> float:
@@ -71,7 +81,7 @@ class Recorder:
         self._store([sample])
         self._watch_jacket(sample)
         if self._progress.trace.unchanged_for() >= bench.config.safety.frozen_after:
-            bench.sampler.forget_connections()
+            bench.sampler.forget_connection()
             if self._progress.fired_s is not None:
                 self.warn(
                     "The thermometer repeated one value for minutes after ignition and may have been frozen."
@@ -146,7 +156,7 @@ class Recorder:
         if jacket is None or self._progress.zero is None:
             return
         if sample.jacket_C is None:
-            if self._bench.sampler.jacket_problem:
+            if self._bench.jacket_problem:
                 self.warn("Some readings of the jacket were missed.")
         elif abs(sample.jacket_C - jacket.temperature) > jacket.band:
             self._progress.notice = warning = (

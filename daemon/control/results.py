@@ -13,8 +13,8 @@ from bombcal.daemon.control.progress import Progress
 from bombcal.daemon.control.reduction import NoCalibration, reduce_sheet
 from bombcal.daemon.control.stored_curve import as_curve, corrected_readings
 from bombcal.daemon.control.transitions import State, has_ended
-from bombcal.daemon.engine.curve import Curve
-from bombcal.daemon.engine.rise import corrected_rise
+from bombcal.daemon.engine.curve import Curve, Rise, RiseOptions
+from bombcal.daemon.engine.rise import NoCombustion, corrected_rise
 from bombcal.daemon.engine.series import COVERAGE
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files.config import Settings
@@ -88,18 +88,30 @@ def amend(
 
 
 def known_well_enough(progress: Progress, sheet: Sheet) -> bool:
-    target, points = progress.procedure.end_when_known_to, progress.trace.since(1e-3)
-    if target is None or progress.fired_s is None or points[-1][0] - progress.fired_s < SHORTEST_WATCH_S:
+    target, last_s = progress.procedure.end_when_known_to, progress.trace.points[-1][0]
+    if target is None or progress.fired_s is None or last_s - progress.fired_s < SHORTEST_WATCH_S:
         return False
     try:
-        rise = corrected_rise(
-            Curve(*np.array(points).T), replace(sheet.rise_options, ignition_s=progress.fired_s)
-        )
+        rise = _rise_so_far(progress, sheet.rise_options)
     except BombcalError:
         return False
     return (
         bool(rise.details.get("settled")) and rise.uncertainty_K is not None and rise.uncertainty_K <= target
     )
+
+
+def shows_combustion(progress: Progress) -> bool:
+    """A second opinion on the whole curve, which a passing step in the readings does not deceive."""
+    try:
+        _rise_so_far(progress, RiseOptions())
+    except BombcalError as error:
+        return not isinstance(error, NoCombustion)
+    return True
+
+
+def _rise_so_far(progress: Progress, options: RiseOptions) -> Rise:
+    times, temperatures = np.array(progress.trace.since(1e-3)).T
+    return corrected_rise(Curve(times, temperatures), replace(options, ignition_s=progress.fired_s))
 
 
 def _draft(run: Run, who: str, changes: Json, sheet: Document, probe: Json | None) -> Revision:

@@ -32,7 +32,6 @@ class Run:
         self._procedure, self._safety = progress.procedure, bench.config.safety
         self.recorder = Recorder(bench, progress)
         self.aborted_by: str | None = None
-        self._heated = False
 
     def perform(self) -> None:
         """Returns when the run has ended, or after ignition when the daemon stops and will resume it."""
@@ -71,6 +70,9 @@ class Run:
         values: Json = {"state": state, "message": progress.message}
         if has_ended(state):
             values["ended_at"] = bench.clock.wall()
+            if progress.fired_s is None:
+                # An abort can come between the intent and the pulse.
+                values["fired_s"] = None
         if state is State.FIRING:
             self._commit_intent()
         else:
@@ -107,13 +109,11 @@ class Run:
     def _heat(self) -> Event:
         target = self._procedure.start_temperature
         heating = Heating(self._bench, target, self._procedure.interval)
-        while not heating.step(temperature := self._take_unfired().temperature_C, self.progress.trace):
-            self._heated |= self._bench.switches.heater_on
+        while not heating.step(self._take_unfired().temperature_C, self.progress.trace):
+            pass
         self._require_relays_open()
-        if temperature is not None and not self._heated and temperature > target + 0.5:
-            self.recorder.warn(
-                f"The water began at {temperature:.2f} °C, above the {target:g} °C that was set."
-            )
+        if (coolest := min(value for _, value in self.progress.trace.points)) > target + 0.5:
+            self.recorder.warn(f"The water began at {coolest:.2f} °C, above the {target:g} °C that was set.")
         return Event.SETTLE if self._procedure.settle else Event.RECORD
 
     def _settle(self) -> Event:
@@ -160,19 +160,9 @@ class Run:
                 raise BombcalError(
                     f"The thermometer gave no usable reading {misses} times in a row: {sample.note}"
                 )
-        elif all(value > self._safety.ceiling for _, value in self.progress.trace.last(0, at_least=2)):
-            self._overheated(sample.temperature_C)
+        elif too_warm := self._bench.check_ceiling(sample):
+            raise BombcalError(f"{too_warm} Start from cooler water.")
         return sample
-
-    def _overheated(self, temperature_C: float) -> None:
-        self._bench.switches.open_all()
-        message = (
-            f"The water is at {temperature_C:.1f} °C, over safety.ceiling of {self._safety.ceiling:g} °C."
-        )
-        if self._heated:
-            advice = "Switch off the heater's supply and check its relay, then run `bombcal acknowledge`."
-            self._bench.alarms.latch(alarms.OVERHEATED, f"{message} {advice}", self.progress.run)
-        raise BombcalError(f"{message} Start from cooler water.")
 
     def _doubt(self, sample: Sample) -> str | None:
         if sample.temperature_C is None:
@@ -211,6 +201,7 @@ class Run:
     def _fire(self) -> Event:
         bench = self._bench
         self.progress.fired_s = self.recorder.elapsed()
+        bench.switches.heater_used = False
         try:
             bench.switches.pulse(IGNITION, self._safety.ignition_pulse)
         except InstrumentError as error:
@@ -255,14 +246,15 @@ class Run:
         if rise is None:
             return False
         progress.rise_seen = rise >= self._safety.misfire_rise
-        watched = progress.trace.points[-1][0] - progress.fired_s
+        # The rise is a median of three, so after an outage all three must be new.
+        watched = progress.trace.points[-3][0] - progress.fired_s
         # A thermometer that froze would hide a combustion, so it gets until the end of the run to recover.
         frozen = progress.trace.unchanged_for() >= self._safety.misfire_wait / 2
         return not progress.rise_seen and not frozen and watched >= self._safety.misfire_wait
 
     def _end_recording(self) -> Event:
         self._bench.switches.open_all()
-        if self.progress.rise_seen:
+        if self.progress.rise_seen and results.shows_combustion(self.progress):
             return Event.RECORDED
         self.progress.message = self._latch_misfire("Misfire: the water was not seen to rise after firing.")
         return Event.NO_RISE

@@ -6,12 +6,13 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
-from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from bombcal.daemon.control.clock import Clock
-from bombcal.daemon.control.instruments import Instruments, Sensor
+from bombcal.daemon.control.instruments import Instruments
+from bombcal.daemon.control.jacket import JacketWatch
 from bombcal.daemon.control.switches import Switches
+from bombcal.daemon.control.worker import Worker
 from bombcal.drivers.errors import InstrumentError, Overflow
 
 log = logging.getLogger(__name__)
@@ -19,6 +20,8 @@ T = TypeVar("T")
 
 LISTEN_EARLY_S = 1.0
 POLL_S = 0.05
+# A relay's release that falls closer than this to a reading is done beside it, not before it.
+RELEASE_TAKES_S = 0.5
 
 
 class Woken(Exception):
@@ -39,39 +42,16 @@ class Sample:
     note: str | None = None
 
 
-class Worker:
-    """A thread that can be left behind if its call never returns. An executor's would hold up the exit."""
-
-    def __init__(self) -> None:
-        self._calls: SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = SimpleQueue()
-        threading.Thread(target=self._serve, name="instrument", daemon=True).start()
-
-    def submit(self, call: Callable[[], T]) -> Future[T]:
-        future: Future[T] = Future()
-        self._calls.put((call, future))
-        return future
-
-    def retire(self) -> None:
-        self._calls.put(None)
-
-    def _serve(self) -> None:
-        for call, future in iter(self._calls.get, None):
-            try:
-                future.set_result(call())
-            except Exception as error:
-                future.set_exception(error)
-
-
 class Sampler:
     def __init__(
         self, instruments: Instruments, switches: Switches, clock: Clock, wake: threading.Event
     ) -> None:
-        self.thermometer, self._jacket = instruments.thermometer, instruments.jacket
+        self.thermometer = instruments.thermometer
+        self.jacket = instruments.jacket and JacketWatch(instruments.jacket, clock)
         self._switches, self._clock, self._wake = switches, clock, wake
         self._worker = Worker()
-        self._connected: list[Sensor] = []
+        self._connected = self._in_step = self._held_up = False
         self.problem: str | None = None
-        self.jacket_problem: str | None = None
         self.heartbeat = time.monotonic()
         """The last sign of life, or the end of a planned sleep."""
 
@@ -81,24 +61,28 @@ class Sampler:
         return self.thermometer.counting_time_s / 2 if self.thermometer.paced_by_instrument else 0.0
 
     def connect(self) -> str:
-        self.forget_connections()
-        return self._connect(self.thermometer)
+        self.forget_connection()
+        description = self._supervised(self.thermometer.connect)
+        self._connected = True
+        return description
 
-    def forget_connections(self) -> None:
-        self._connected.clear()
+    def forget_connection(self) -> None:
+        self._connected = self._in_step = False
 
     def take(self, due: float) -> Sample:
         """The reading for the moment `due`, stamped with its true time."""
         begin = due + self.delay_s - LISTEN_EARLY_S if self.thermometer.paced_by_instrument else due
         try:
-            if self.thermometer not in self._connected:
+            if not self._connected:
                 self._reconnect(begin)
-            self.release_relays_before(begin - 0.5)
-            sample = self._supervised(self.thermometer, lambda: self._read_at(begin), begin)
+            self.release_relays_before(begin - RELEASE_TAKES_S)
+            sample = self._supervised(lambda: self._read_at(begin), begin)
+            if self.thermometer.paced_by_instrument:
+                sample = self._dated_by_pace(sample, due)
         except InstrumentError as error:
             sample = Sample(due, raw=error.raw or None, note=str(error))
         self.problem = sample.note
-        return replace(sample, jacket_C=self._read_jacket())
+        return replace(sample, jacket_C=self.jacket.read()) if self.jacket else sample
 
     def release_relays_before(self, moment: float) -> None:
         while (release := self._switches.next_release()) is not None and release <= moment:
@@ -114,68 +98,55 @@ class Sampler:
     def _reconnect(self, begin: float) -> None:
         """At once, to be ready in time, and again when the reading is due, before it is given up."""
         try:
-            self._connect(self.thermometer)
+            self.connect()
         except InstrumentError:
             if self._clock.now() >= begin:
                 raise
             self.release_relays_before(begin)
             self.sleep_until(begin)
-            self._connect(self.thermometer)
+            self.connect()
 
     def _read_at(self, begin: float) -> Sample:
         # The worker does the waiting, so that no hand-over between threads lies between deadline and reading.
         self.sleep_until(begin)
         moment, dial = self._clock.now(), self.thermometer.dial_ohms
+        self._held_up = moment > begin + LISTEN_EARLY_S
         value = self.thermometer.read()
         if self.thermometer.paced_by_instrument:
             moment = self._clock.now() - self.delay_s
         return Sample(moment, value.temperature_C, value.raw, value.ohms, value.volts, dial)
 
-    def _read_jacket(self) -> float | None:
-        """The jacket is only watched, so its trouble never costs a reading of the bucket."""
-        if self._jacket is None or self._wake.is_set():
-            return None
-        try:
-            if self._jacket not in self._connected:
-                self._connect(self._jacket)
-            value = self._supervised(self._jacket, self._jacket.read)
-        except Woken:
-            return None
-        except InstrumentError as error:
-            self.jacket_problem = str(error)
-            return None
-        self.jacket_problem = None
-        return value.temperature_C
+    def _dated_by_pace(self, sample: Sample, due: float) -> Sample:
+        """A value that waited for a held-up daemon is from the last count to end, not from just now."""
+        count_s, in_step, self._in_step = self.thermometer.counting_time_s, self._in_step, True
+        if in_step and self._held_up and sample.moment > due:
+            return replace(sample, moment=due + (sample.moment - due) // count_s * count_s)
+        return sample
 
-    def _connect(self, sensor: Sensor) -> str:
-        description = self._supervised(sensor, sensor.connect)
-        self._connected.append(sensor)
-        return description
-
-    def _supervised(self, sensor: Sensor, call: Callable[[], T], begin: float = 0.0) -> T:
+    def _supervised(self, call: Callable[[], T], begin: float = 0.0) -> T:
         try:
-            return self._await(sensor, self._worker.submit(call), begin)
+            return self._await(self._worker.submit(call), begin)
         except (Overflow, Woken):
             raise
         except Exception as error:
-            if sensor in self._connected:
-                self._connected.remove(sensor)
+            self.forget_connection()
             if isinstance(error, InstrumentError):
                 raise
             log.exception("a driver failed in an unforeseen way")
             raise InstrumentError(f"The driver failed: {error!r}") from error
 
-    def _await(self, sensor: Sensor, future: Future[T], begin: float) -> T:
-        hung_at = max(begin, self._clock.now()) + sensor.longest_call_s
+    def _await(self, future: Future[T], begin: float) -> T:
+        hung_at = max(begin, self._clock.now()) + self.thermometer.longest_call_s
         while True:
-            woken = self._wake.is_set()
-            self.heartbeat = time.monotonic()
-            if wait([future], POLL_S).done:
+            woken, polled = self._wake.is_set(), time.monotonic()
+            self.heartbeat = polled
+            done = wait([future], POLL_S).done
+            self._held_up |= time.monotonic() - polled > LISTEN_EARLY_S
+            if done:
                 return future.result()
             self._switches.release_due()
             if woken or self._clock.now() > hung_at:
-                sensor.interrupt()
-                self.forget_connections()
-                self._worker.retire()
-                self._worker = Worker()
+                self.thermometer.interrupt()
+                self.forget_connection()
+                self._worker = self._worker.replaced()
                 raise Woken if woken else InstrumentError("The thermometer's call never returned.")

@@ -27,6 +27,8 @@ class Switches:
         self._release_at: dict[str, float] = {}
         self._maybe_closed: set[str] = set()
         self._not_open: dict[str, str] = {}
+        self.heater_used = False
+        """Until a steady drift shows that it went off: no read-back can see a welded contact."""
 
     @property
     def problem(self) -> str | None:
@@ -44,11 +46,17 @@ class Switches:
     def next_release(self) -> float | None:
         return min(self._release_at.copy().values(), default=None)
 
+    def suspect(self, name: str) -> None:
+        """Takes the relay as closed until it has been opened."""
+        if name in self._channels:
+            self._maybe_closed.add(name)
+            self.heater_used |= name == HEATER
+
     def pulse(self, name: str, seconds: float) -> None:
         """Sent once. After an error the relay may have closed all the same, so it is released either way."""
         with self._lock:
             self._cancel_release(name)
-            self._maybe_closed.add(name)
+            self.suspect(name)
             self._release_at[name] = self._clock.now() + seconds
             # The run releases it on time. The timer does so even if the run is stuck on the disk.
             backstop = self._backstops[name] = threading.Timer(seconds + 0.05, self.release_due)

@@ -39,7 +39,7 @@ def serve(config: Config, on_ready: Callable[[Json], None]) -> None:
         # Before the database, which may be damaged or take long to migrate.
         Switches(instruments.relays, config.relays, clock, log.error).open_all()
         database = stack.enter_context(closing(Database(config.database)))
-        database.migrate(config.backup_folder)
+        database.prepare(config.backup_folder)
         controller = Controller(Bench(config, database, instruments, clock, Notifier(config.daemon.notify)))
         asyncio.run(_serve(config, controller, on_ready))
 

@@ -1,8 +1,9 @@
 """Opening the database, and bringing its tables up to date."""
 
+import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from bombcal.daemon.store import backups
 
 MIGRATIONS = Path(migrations.__file__).parent
 ROOM_FOR_A_RUN = 8 * 2**20
+RESERVE = 2**20
 
 
 class StoreError(BombcalError):
@@ -52,6 +54,19 @@ class Database:
             raise StoreError(
                 f"{self.path.parent}: the disk is full ({free // 1024} KiB left). Make room on it."
             )
+
+    def prepare(self, backup_folder: Path) -> None:
+        """SQLite needs room even to open a file, and a fired run may be waiting, so some is reserved."""
+        reserve = self.path.with_suffix(".reserve")
+        try:
+            self.migrate(backup_folder)
+        except StoreError:
+            reserve.unlink(missing_ok=True)
+            self.migrate(backup_folder)
+        with suppress(OSError, StoreError):
+            self.require_room()
+            if not reserve.exists():
+                reserve.write_bytes(os.urandom(RESERVE))
 
     def is_current(self) -> bool:
         return self._format() == _formats(_alembic(MIGRATIONS))[0]

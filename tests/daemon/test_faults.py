@@ -1,6 +1,7 @@
 """Each fault that the simulators know, and what must come of it."""
 
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -201,3 +202,30 @@ def test_a_jacket_that_leaves_its_band_is_warned_of(lab):
     jacket = [reading["jacket_C"] for reading in lab.readings(1)]
     assert jacket[0] == pytest.approx(25, abs=0.01) and jacket[-1] == pytest.approx(25.5, abs=0.01)
     assert sum("left its band" in warning for warning in run["result"]["warnings"]) == 1
+
+
+def test_the_ceiling_is_still_watched_after_a_run_is_aborted(lab):
+    lab.simulate("--relays", "lcus", "--fault", "heater-stuck", replay=None)
+    lab.configure(thermometer=PATIENT, safety={"ceiling": "21.7 degC"}).serve()
+    lab.hang("65", open_sheet(heat=True, start_temperature="21.6 degC"))
+    assert lab.call("abort")["faults"] == []
+    assert lab.until(lambda status: status["faults"])["faults"][0]["kind"] == "overheated"
+
+
+def test_an_outage_just_after_firing_is_not_taken_for_a_misfire(lab):
+    lab.simulate(speed=500, replay=None).configure(
+        thermometer=PATIENT, safety={"misfire_rise": "1 K"}
+    ).serve()
+    run = lab.hang("ignition+25", open_sheet())
+    lab.stop_daemon()
+    ended = lab.serve().finish(run)
+    assert ended["state"] in ("finished", "unreduced") and lab.call("status")["faults"] == []
+
+
+def test_a_silent_jacket_thermometer_costs_no_reading(lab):
+    lab.simulate()
+    adapter = tomllib.loads(lab.config.read_text())["thermometer"]["adapter"]
+    silent = {"model": "hp-2804a", "resource": "GPIB0::9::INSTR", "adapter": adapter, "setup_wait": "0 s"}
+    run = lab.configure(jacket=silent | {"pacing": "host", "timeout": "0.1 s"}).serve().run()
+    assert_good_result(run)
+    assert run["readings"] == 140 and any("jacket" in warning for warning in run["result"]["warnings"])

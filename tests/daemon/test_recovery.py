@@ -4,6 +4,7 @@ import json
 import random
 import signal
 import subprocess
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -96,3 +97,35 @@ def test_watch_waits_out_a_restart(lab):
         lab.serve()
         assert json.loads(watcher.stdout.read())["state"] == "interrupted"
     assert watcher.returncode == 1
+
+
+def test_a_delayed_start_that_is_resent_much_later_leaves_the_run_alone(lab):
+    lab.simulate().configure(thermometer=PATIENT).serve()
+    at = (datetime.now() + timedelta(seconds=3)).isoformat()
+    lab.remote.inject("wall-clock-forward@105")
+    run = lab.hang("ignition+105", at=at, request_id="once")
+    logged = lab.call("log")
+    assert lab.start(at=at, request_id="once") == run
+    lab.call("backup")  # Long enough for a job that is overdue to have run.
+    assert lab.call("status")["state"] == "main" and lab.call("log", run=run) == logged
+
+
+def test_a_heater_left_on_by_a_crash_is_a_fault_if_the_board_cannot_be_reached(lab):
+    lab.simulate("--relays", "numato", speed=1, replay=None).configure(relays={"timeout": "0.5 s"}).serve()
+    lab.start(open_sheet(heat=True, interval="0.5 s"))
+    wait_for(lambda: not lab.relays_are_open())
+    lab.stop_daemon()
+    lab.remote.inject("relay-unplugged@now")
+    (fault,) = lab.serve().call("status")["faults"]
+    assert "heater relay cannot be reached" in fault["message"]
+
+
+def test_a_run_that_cannot_be_resumed_is_a_misfire_which_even_a_restore_keeps(lab):
+    backup = lab.simulate().configure(thermometer=PATIENT).serve().call("backup")["backup"]
+    run = lab.hang("ignition+5")
+    lab.stop_daemon()
+    lab.query("UPDATE runs SET sheet = '{}'")
+    assert lab.serve().call("show", run=run)["state"] == "failed"
+    lab.stop_daemon(signal.SIGTERM)
+    assert lab.command("restore", backup).returncode == 0
+    assert [fault["kind"] for fault in lab.serve().call("status")["faults"]] == ["misfire"]

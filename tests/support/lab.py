@@ -132,10 +132,10 @@ class Lab:
     def run(self, sheet=None):
         return self.finish(self.start(sheet))
 
-    def hang(self, moment, sheet=None):
+    def hang(self, moment, sheet=None, **params):
         """Starts a run and pins it at a moment, however slow the machine. Needs PATIENT's time-out."""
         self.remote.inject(f"hung-call@{moment}")
-        run = self.start(sheet)
+        run = self.start(sheet, **params)
         wait_for(
             lambda: "hung-call" not in (truth := self.remote.truth())["faults"] + truth["waiting_faults"]
         )
