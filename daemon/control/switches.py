@@ -11,6 +11,7 @@ from bombcal.drivers.relay import RelayBoard
 
 log = logging.getLogger(__name__)
 IGNITION, HEATER = "ignition", "heater"
+BOARD_MARGIN_S = 0.2
 
 
 class Switches:
@@ -57,16 +58,14 @@ class Switches:
         with self._lock:
             self._cancel_release(name)
             self.suspect(name)
-            self._release_at[name] = self._clock.now() + seconds
-            # The run releases it on time. The timer does so even if the run is stuck on the disk.
-            backstop = self._backstops[name] = threading.Timer(seconds + 0.05, self.release_due)
-            backstop.daemon = True
-            backstop.start()
             try:
                 self._board.pulse(self._channels[name], seconds)
             except InstrumentError:
                 self._connected = False
                 raise
+            finally:
+                # A board that times the pulse is left to end it, and is only checked afterwards.
+                self._release_after(name, seconds + BOARD_MARGIN_S * self._board.releases_itself)
 
     def release_due(self) -> None:
         with self._lock:
@@ -112,6 +111,13 @@ class Switches:
             self._connected = True
         self._board.open(channel)
         return bool(self._board.is_closed(channel))
+
+    def _release_after(self, name: str, seconds: float) -> None:
+        """The run releases it on time. The timer does so even if the run is stuck on the disk."""
+        self._release_at[name] = self._clock.now() + seconds
+        backstop = self._backstops[name] = threading.Timer(seconds + 0.05, self.release_due)
+        backstop.daemon = True
+        backstop.start()
 
     def _cancel_release(self, name: str) -> None:
         self._release_at.pop(name, None)

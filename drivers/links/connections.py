@@ -1,10 +1,11 @@
 """The three ways in which a message reaches an instrument: directly, by Prologix adapter, or by VISA."""
 
 import re
+import threading
 import time
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from bombcal.drivers.errors import InstrumentError, printable
 from bombcal.drivers.links import visa
@@ -123,6 +124,9 @@ class Prologix(Direct):
 class VisaBus(Connection):
     """A GPIB card, a VXI-11 gateway or a USB instrument, where VISA does the addressing."""
 
+    _last_poll: ClassVar[dict[str, threading.Event]] = {}
+    """For each resource, set when its latest poll has returned, on whichever link."""
+
     def __init__(self, names: Mapping[str, str], timeout_s: float) -> None:
         self._names, self._timeout_s = names, timeout_s
         self._resources: dict[str, Any] = {}
@@ -135,8 +139,12 @@ class VisaBus(Connection):
 
         resource = self._resource(device, min(POLL_S, deadline - time.monotonic()))
         resource.read_termination = chr(end[-1])
-        # The resource's own read drops the start of a line when it times out, and the rest looks whole.
-        reply, status = visa.backend(resource).read(4096)
+        returned = self._last_poll[self._names[device]] = threading.Event()
+        try:
+            # The resource's own read drops the start of a line when it times out, and the rest looks whole.
+            reply, status = visa.backend(resource).read(4096)
+        finally:
+            returned.set()
         if status < 0 and status != StatusCode.error_timeout:
             raise InstrumentError(f"the bus reports {StatusCode(status).name}", printable(reply))
         return bytes(reply)
@@ -153,6 +161,9 @@ class VisaBus(Connection):
 
     def _resource(self, device: str, timeout_s: float) -> Any:
         if device not in self._resources:
+            # A poll cannot be called off, and one that was abandoned would take this link's first reply.
+            if abandoned := self._last_poll.pop(self._names[device], None):
+                abandoned.wait(2 * POLL_S)
             self._resources[device] = visa.open_resource(self._names[device], self._timeout_s)
         self._resources[device].timeout = max(1, timeout_s * 1000)
         return self._resources[device]

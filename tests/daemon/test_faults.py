@@ -121,12 +121,12 @@ def test_the_result_says_when_a_gap_matters(shared):
         ("full-disk@205", "disk"),
     ],
 )
-def test_what_stops_a_run_before_ignition(lab, fault, cause):
-    run, fired = run_with(lab.simulate().serve(), fault)
+def test_what_stops_a_run_before_ignition(shared, fault, cause):
+    run, fired = run_with(shared, fault)
     assert (run["state"], run["result"], fired) == ("failed", None, 0)
     assert cause in run["message"] and "not fired" in run["message"]
-    assert_good_result(lab.run())
-    assert lab.query("SELECT state FROM runs") == [("failed",), ("finished",)]
+    assert_good_result(shared.run())
+    assert shared.query("SELECT state FROM runs WHERE id = ?", run["run"]) == [("failed",)]
 
 
 def test_a_board_that_does_not_answer_is_not_fired(lab):
@@ -207,7 +207,7 @@ def test_a_jacket_that_leaves_its_band_is_warned_of(lab):
 def test_the_ceiling_is_still_watched_after_a_run_is_aborted(lab):
     lab.simulate("--relays", "lcus", "--fault", "heater-stuck", replay=None)
     lab.configure(thermometer=PATIENT, safety={"ceiling": "21.7 degC"}).serve()
-    lab.hang("65", open_sheet(heat=True, start_temperature="21.6 degC"))
+    lab.hang("65", open_sheet(heat=True, start_temperature="21.69 degC"))
     assert lab.call("abort")["faults"] == []
     assert lab.until(lambda status: status["faults"])["faults"][0]["kind"] == "overheated"
 

@@ -9,6 +9,7 @@ const LARGEST_SHEET = 2 ** 18;
 const form = document.getElementById("sheet");
 const verdict = document.getElementById("verdict");
 const dialog = document.getElementById("confirm");
+const upload = document.getElementById("upload");
 let timer, latest = 0, reviewed = false, reviewing = false;
 
 async function post(address, fields) {
@@ -111,8 +112,8 @@ dialog.addEventListener("submit", async (event) => {
   buttons[0].focus();
 });
 
-document.getElementById("upload").addEventListener("change", async ({ target }) => {
-  const [file] = target.files;
+async function openSheet() {
+  const [file] = upload.files;
   if (!file) return;
   let answer = { error: `${file.name} is too large for a sheet. Is it the right file?` };
   if (file.size <= LARGEST_SHEET) {
@@ -120,11 +121,14 @@ document.getElementById("upload").addEventListener("change", async ({ target }) 
     const data = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
     answer = await post("/api/upload", { name: file.name, data });
   }
-  target.value = "";
+  upload.value = "";
   say(document.getElementById("upload-error"), answer.error);
   if (answer.error) return;
   document.getElementById("entries").innerHTML = answer.form;
   check();
-});
+}
 
+upload.addEventListener("change", openSheet);
 check();
+// On a slow link, a file can be chosen before this script has arrived.
+openSheet();
