@@ -23,7 +23,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from bombcal.daemon.console.client import Client
 from support.lab import EXAMPLES, EXP02_CURVE, Lab, open_sheet
 
-INTERVAL_S, READINGS = 0.05, 1200
+INTERVAL_S, READINGS = 0.1, 1000
 FAKETIME = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
 
 
@@ -52,11 +52,13 @@ def measure(lab, name, load):
             "SELECT number, time_s, note FROM readings WHERE run_id = ? AND number > ?", run, first
         )
     lab.call("abort")
-    ours = np.array([time_s - number * INTERVAL_S for number, time_s, note in rows if note is None])
+    # A missed reading counts as a whole interval late.
+    ours = np.array([INTERVAL_S if note else time_s - number * INTERVAL_S for number, time_s, note in rows])
+    missed = sum(note is not None for *_, note in rows)
     p99, floor = np.percentile(ours, 99) * 1e3, np.percentile(bare, 99) * 1e3
     drift = (np.median(ours[-100:]) - np.median(ours[:100])) * 1e3
     print(
-        f"{name:28} {p99:7.2f} {floor:7.2f} {p99 / floor:6.2f} {drift:+8.3f} {len(rows) - len(ours):7}",
+        f"{name:28} {p99:7.2f} {floor:7.2f} {p99 / floor:6.2f} {drift:+8.3f} {missed:7}",
         flush=True,
     )
 
@@ -144,6 +146,8 @@ def main(lab):
     offset_file.write_text("+0")
     lab.stop_daemon()
     faked = {"TIMESTAMP_FILE": str(offset_file), "CACHE_DURATION": "1", "DONT_FAKE_MONOTONIC": "1"}
+    # Otherwise the library makes timed waits spin, and that is what would be measured.
+    faked["FORCE_MONOTONIC_FIX"] = "0"
     lab.serve(env={"LD_PRELOAD": str(FAKETIME), **{f"FAKETIME_{key}": value for key, value in faked.items()}})
     measure(lab, "wall clock +1 h, then -1 h", wall_clock_steps(lab, offset_file))
 
