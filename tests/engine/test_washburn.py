@@ -5,6 +5,7 @@ import periodictable
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.interpolate import PchipInterpolator
 
 from bombcal.daemon.engine.constants import CONSTANTS
 from bombcal.daemon.engine.formula import count_atoms
@@ -207,3 +208,13 @@ def test_a_dry_bomb_has_no_water_until_the_combustion_makes_it():
     step = exp02({"bomb.water": "0 mL", "fuse": "", "analysis.nitric_acid": "0 mol"})["steps"]
     assert step["32"]["value"] == step["81"]["value"] == 0
     assert step["40"]["value"] + step["67"]["value"] == pytest.approx(3 * 0.995517 / 122.1234)
+
+
+@pytest.mark.parametrize("name", [name for name, table in vars(tables).items() if isinstance(table, Table)])
+def test_the_tables_are_read_as_scipy_s_monotone_cubics_would(name):
+    table = getattr(tables, name)
+    scaled = np.log if table.logarithmic else np.asarray
+    between = np.linspace(table.columns[0], table.columns[-1], 101)
+    for row, printed in table.rows.items():
+        expected = PchipInterpolator(scaled(table.columns), printed)(scaled(between)) * table.scale
+        assert [table(row, column) for column in between] == pytest.approx(expected, rel=1e-10)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from bombcal.daemon.engine.curve import Floats
 from bombcal.daemon.engine.washburn.steps import Steps
 from bombcal.daemon.errors import BombcalError
 
@@ -56,10 +56,17 @@ class Table:
     logarithmic: bool = False
 
     def __call__(self, row: float, column: float) -> float:
-        cubics, slopes = self._cubics
+        knots, heights, slopes = self._knots
         x = math.log(column) if self.logarithmic else column
-        inside = min(max(x, cubics.x[0]), cubics.x[-1])
-        values = cubics(inside) if x == inside else cubics(inside) + slopes(inside) * (x - inside)
+        if knots[0] < x < knots[-1]:
+            left = int(np.searchsorted(knots, x)) - 1
+            width = knots[left + 1] - knots[left]
+            t = (x - knots[left]) / width
+            values = heights[left] + (heights[left + 1] - heights[left]) * t * t * (3 - 2 * t)
+            values += width * t * (1 - t) * (slopes[left] * (1 - t) - slopes[left + 1] * t)
+        else:
+            edge = 0 if x <= knots[0] else -1
+            values = heights[edge] + slopes[edge] * (x - knots[edge])
         keys = list(self.rows)
         if len(keys) == 1:
             return float(values[0]) * self.scale
@@ -68,9 +75,25 @@ class Table:
         return float(values[below] + fraction * (values[below + 1] - values[below])) * self.scale
 
     @cached_property
-    def _cubics(self) -> tuple[Any, Any]:
-        from scipy.interpolate import PchipInterpolator
+    def _knots(self) -> tuple[Floats, Floats, Floats]:
+        """Each column's position, and there each row's value and slope."""
+        knots = np.array(np.log(self.columns) if self.logarithmic else self.columns, dtype=float)
+        heights = np.array(list(self.rows.values()), dtype=float)
+        return knots, heights.T, np.array([_monotone_slopes(knots, row) for row in heights]).T
 
-        columns = np.log(self.columns) if self.logarithmic else self.columns
-        cubics = PchipInterpolator(columns, list(self.rows.values()), axis=1)
-        return cubics, cubics.derivative()
+
+def _monotone_slopes(knots: Floats, heights: Floats) -> list[float]:
+    """The slopes of scipy's PchipInterpolator, whose import alone would add 30 MiB to the daemon."""
+    widths = np.diff(knots)
+    secants = np.diff(heights) / widths
+
+    def inner(left: int) -> float:
+        (h0, h1), (m0, m1) = widths[left : left + 2], secants[left : left + 2]
+        return float(3 * (h0 + h1) / ((2 * h1 + h0) / m0 + (h1 + 2 * h0) / m1)) if m0 * m1 > 0 else 0.0
+
+    def outer(end: int, beside: int) -> float:
+        h0, h1, m0, m1 = widths[end], widths[beside], secants[end], secants[beside]
+        slope = ((2 * h0 + h1) * m0 - h0 * m1) / (h0 + h1)
+        return float(np.clip(slope, min(0, 3 * m0), max(0, 3 * m0)))
+
+    return [outer(0, 1), *map(inner, range(len(knots) - 2)), outer(-1, -2)]
