@@ -6,10 +6,11 @@ import json
 import os
 import sys
 
-import typer
-
 from bombcal import __version__
+from bombcal.daemon.console import quick
 from bombcal.daemon.errors import BombcalError
+
+DRAWING_NICENESS = 10
 
 # Each command is the function, or the Typer, of that name in that module of `commands`.
 COMMANDS = {
@@ -43,7 +44,9 @@ COMMANDS = {
 }
 
 
-def _build(names: list[str]) -> typer.Typer:
+def _run(names: list[str]) -> None:
+    import typer
+
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
     @app.callback()
@@ -57,7 +60,7 @@ def _build(names: list[str]) -> typer.Typer:
             app.add_typer(command, name=name)
         else:
             app.command(name)(command)
-    return app
+    app(prog_name="bombcal")
 
 
 def main() -> None:
@@ -71,8 +74,12 @@ def main() -> None:
         print(f"bombcal {__version__}")
         return
     named = [name for name in arguments[:1] if name in COMMANDS]
+    if named in (["web"], ["report"]):
+        # Drawing must never compete with a reading.
+        os.nice(DRAWING_NICENESS)
     try:
-        _build(named or list(COMMANDS))(prog_name="bombcal")
+        if not quick.handle(arguments):
+            _run(named or list(COMMANDS))
     except BombcalError as error:
         _fail(str(error), arguments)
     except OSError as error:

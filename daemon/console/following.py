@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 
 from bombcal.daemon.console import client
 from bombcal.daemon.console.client import Json
-from bombcal.daemon.console.options import emit, printable
+from bombcal.daemon.console.output import emit, printable
 from bombcal.daemon.console.run_text import STATE_WORDS, describe_run, minutes
 from bombcal.daemon.files import locations
 

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from bombcal.daemon.console.output import Unit
 from bombcal.daemon.console.rise_text import rise_rows
-from bombcal.daemon.console.rounding import EnergyUnit, convert, energy_text
+from bombcal.daemon.console.rounding import convert, energy_text
 
 _TERMS = (
     ("Electrical ignition", "ignition_J"),
@@ -25,7 +26,7 @@ SAMPLE_FIELDS = (
 )
 
 
-def result_rows(result: dict[str, Any], unit: EnergyUnit = "J") -> list[tuple[str, str]]:
+def result_rows(result: dict[str, Any], unit: Unit = "J") -> list[tuple[str, str]]:
     """A label and a value for each part of the result, with the answer last."""
     rows = [
         ("Compound", compound_text(result)),
@@ -52,7 +53,7 @@ def result_rows(result: dict[str, Any], unit: EnergyUnit = "J") -> list[tuple[st
     ]
 
 
-def step_rows(result: dict[str, Any], unit: EnergyUnit = "J") -> list[tuple[str, str, str]]:
+def step_rows(result: dict[str, Any], unit: Unit = "J") -> list[tuple[str, str, str]]:
     """The number, name and value of each step."""
     rows = []
     for number, step in result["steps"].items():
@@ -64,13 +65,13 @@ def step_rows(result: dict[str, Any], unit: EnergyUnit = "J") -> list[tuple[str,
     return rows
 
 
-def describe_result(result: dict[str, Any], unit: EnergyUnit = "J") -> str:
+def describe_result(result: dict[str, Any], unit: Unit = "J") -> str:
     title = "Calibration" if result["kind"] == "calibration" else "Sample, at 298.15 K"
     title += " (provisional)" if result["provisional"] else ""
     return "\n".join([title, *aligned(result_rows(result, unit)), *warning_lines(result)])
 
 
-def describe_steps(result: dict[str, Any], unit: EnergyUnit = "J") -> str:
+def describe_steps(result: dict[str, Any], unit: Unit = "J") -> str:
     return "\n".join(["Steps", *aligned(step_rows(result, unit))])
 
 
@@ -79,7 +80,7 @@ def compound_text(fields: dict[str, Any]) -> str:
     return f"{name} ({formula})" if name and name != formula else str(formula)
 
 
-def equivalent_text(fields: dict[str, Any], unit: EnergyUnit) -> str:
+def equivalent_text(fields: dict[str, Any], unit: Unit) -> str:
     """Of a result or of a series."""
     if "energy_equivalent_J_per_K" in fields:
         key, of, decimals = "energy_equivalent_J_per_K", "J/K", 2

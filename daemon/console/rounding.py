@@ -1,14 +1,12 @@
 """Numbers as they are printed: in J or cal, and with no more digits than their uncertainty supports."""
 
 import math
-from typing import Literal
 
+from bombcal.daemon.console.output import Unit
 from bombcal.daemon.engine.constants import CALORIE_J
 
-EnergyUnit = Literal["J", "cal"]
 
-
-def convert(value: float, unit: str, energy_unit: EnergyUnit) -> tuple[float, str]:
+def convert(value: float, unit: str, energy_unit: Unit) -> tuple[float, str]:
     """A value in J, kJ/mol, J/K or the like, and its unit, in the chosen unit of energy."""
     if energy_unit == "cal" and unit.startswith(("J", "kJ")):
         return value / CALORIE_J, unit.replace("J", "cal", 1)
@@ -33,7 +31,7 @@ def rounded(value: float, uncertainty: float | None, decimals: int = 2) -> str:
 
 
 def energy_text(
-    value: float, unit: str, energy_unit: EnergyUnit, uncertainty: float | None = None, decimals: int = 2
+    value: float, unit: str, energy_unit: Unit, uncertainty: float | None = None, decimals: int = 2
 ) -> str:
     shown, shown_unit = convert(value, unit, energy_unit)
     return f"{rounded(shown, convert(uncertainty or 0.0, unit, energy_unit)[0], decimals)} {shown_unit}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from bombcal.daemon.console.options import Unit
+from bombcal.daemon.console.output import Unit
 
 Json = dict[str, Any]
 
@@ -74,6 +74,17 @@ def describe_status(status: Json) -> str:
         )
     rows += [("FAULT", fault["message"]) for fault in status["faults"]]
     return table(rows) + ("\nSTAND CLEAR OF THE BOMB" if status["stand_clear"] else "")
+
+
+def describe_abort(answer: Json) -> str:
+    lines = [
+        f"Run {answer['run']}: {answer['state']}.",
+        "The bomb had been fired." if answer["fired"] else "The bomb was not fired.",
+        "The relays are open."
+        if answer["relays_open"]
+        else "THE RELAYS MAY BE CLOSED. Switch off their supplies.",
+    ]
+    return "\n".join(lines + [fault["message"] for fault in answer["faults"]])
 
 
 def describe_run(run: Json, unit: Unit = "J") -> str:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from bombcal.daemon.console.output import Unit
 from bombcal.daemon.console.result_text import (
     SAMPLE_FIELDS,
     aligned,
@@ -9,7 +10,7 @@ from bombcal.daemon.console.result_text import (
     equivalent_text,
     warning_lines,
 )
-from bombcal.daemon.console.rounding import EnergyUnit, convert, decimals_for, energy_text, fixed
+from bombcal.daemon.console.rounding import convert, decimals_for, energy_text, fixed
 
 _GAS_FIELDS = (
     ("Enthalpy of sublimation or vaporisation", "phase_change_kJ_per_mol", "kJ/mol"),
@@ -23,7 +24,7 @@ _SETTINGS = (
 )
 
 
-def summary_rows(summary: dict[str, Any], unit: EnergyUnit = "J") -> list[tuple[str, str]]:
+def summary_rows(summary: dict[str, Any], unit: Unit = "J") -> list[tuple[str, str]]:
     """A label and a value for each part of the summary, rounded to its uncertainty."""
     rows = [("Runs in the mean", str(summary["count"]))]
     if not summary["count"]:
@@ -45,7 +46,7 @@ def summary_rows(summary: dict[str, Any], unit: EnergyUnit = "J") -> list[tuple[
     ]
 
 
-def budget_rows(summary: dict[str, Any], unit: EnergyUnit = "J") -> list[tuple[str, str, str]]:
+def budget_rows(summary: dict[str, Any], unit: Unit = "J") -> list[tuple[str, str, str]]:
     """The name, standard uncertainty and share of the variance of each contribution."""
     return [
         (
@@ -57,7 +58,7 @@ def budget_rows(summary: dict[str, Any], unit: EnergyUnit = "J") -> list[tuple[s
     ]
 
 
-def describe_summary(summary: dict[str, Any], unit: EnergyUnit = "J") -> str:
+def describe_summary(summary: dict[str, Any], unit: Unit = "J") -> str:
     title = "Calibration series" if summary["kind"] == "calibration" else "Sample series, at 298.15 K"
     title += " (provisional)" if summary["provisional"] else ""
     lines = [title, *aligned(summary_rows(summary, unit))]
@@ -67,6 +68,6 @@ def describe_summary(summary: dict[str, Any], unit: EnergyUnit = "J") -> str:
     return "\n".join([*lines, *warning_lines(summary)])
 
 
-def _two_digits(uncertainty: float, of: str, unit: EnergyUnit) -> str:
+def _two_digits(uncertainty: float, of: str, unit: Unit) -> str:
     value, shown_unit = convert(uncertainty, of, unit)
     return f"{fixed(value, min(decimals_for(value), 9))} {shown_unit}"

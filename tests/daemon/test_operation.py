@@ -35,7 +35,7 @@ def test_help_names_every_command():
 def test_status_loads_nothing_heavy():
     done = run_command("status", "--json", env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert done.returncode == 1 and "bombcal serve" in json.loads(done.stdout)["error"]
-    assert not re.findall(r"\| +(numpy|sqlalchemy|pint|pyvisa)$", done.stderr, re.MULTILINE)
+    assert not re.findall(r"\| +(numpy|pydantic|typer|sqlalchemy|pint|pyvisa)$", done.stderr, re.MULTILINE)
 
 
 def test_init_writes_a_configuration_whose_comments_are_the_defaults(tmp_path):

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from bombcal.daemon.console.client import call_records
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, emit
+from bombcal.daemon.console.options import ConfigOption, JsonFlag
+from bombcal.daemon.console.output import emit
 from bombcal.daemon.errors import BombcalError
 
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, emit
+from bombcal.daemon.console.options import ConfigOption, JsonFlag
+from bombcal.daemon.console.output import emit
 from bombcal.daemon.errors import BombcalError
 
 if TYPE_CHECKING:

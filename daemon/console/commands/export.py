@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from bombcal.daemon.console.client import call_records
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, RunArgument, emit
+from bombcal.daemon.console.options import ConfigOption, JsonFlag, RunArgument
+from bombcal.daemon.console.output import emit
 from bombcal.daemon.errors import BombcalError
 
 

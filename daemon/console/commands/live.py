@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from bombcal.daemon.console import client
-from bombcal.daemon.console.client import Json
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, SheetArgument, emit, printable
+from bombcal.daemon.console import client, quick
+from bombcal.daemon.console.options import ConfigOption, JsonFlag, SheetArgument
+from bombcal.daemon.console.output import emit, printable
 from bombcal.daemon.console.run_text import describe_status, local_time
 from bombcal.daemon.errors import BombcalError
 
@@ -47,7 +47,7 @@ def send_sheet(config: Path | None, sheet: Path, begins: str | None = None) -> i
 
 def status(config: ConfigOption = None, as_json: JsonFlag = False) -> None:
     """Say what the calorimeter is doing."""
-    emit(client.call(config, "status"), as_json, describe_status)
+    quick.ask("status", config, as_json)
 
 
 def watch(config: ConfigOption = None, as_json: JsonFlag = False) -> None:
@@ -63,7 +63,7 @@ def watch(config: ConfigOption = None, as_json: JsonFlag = False) -> None:
 
 def abort(config: ConfigOption = None, as_json: JsonFlag = False) -> None:
     """Stop the run and open both relays. Its readings are kept."""
-    emit(client.call(config, "abort"), as_json, _describe_abort)
+    quick.ask("abort", config, as_json)
 
 
 def acknowledge(config: ConfigOption = None, as_json: JsonFlag = False) -> None:
@@ -73,17 +73,6 @@ def acknowledge(config: ConfigOption = None, as_json: JsonFlag = False) -> None:
         as_json,
         lambda answer: f"Acknowledged: {', '.join(fault['kind'] for fault in answer['acknowledged'])}.",
     )
-
-
-def _describe_abort(answer: Json) -> str:
-    lines = [
-        f"Run {answer['run']}: {answer['state']}.",
-        "The bomb had been fired." if answer["fired"] else "The bomb was not fired.",
-        "The relays are open."
-        if answer["relays_open"]
-        else "THE RELAYS MAY BE CLOSED. Switch off their supplies.",
-    ]
-    return "\n".join(lines + [fault["message"] for fault in answer["faults"]])
 
 
 def _start_time(text: str) -> datetime:

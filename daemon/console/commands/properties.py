@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bombcal.daemon.console.curve_options import DecimalOption, EncodingOption, WorksheetOption
-from bombcal.daemon.console.options import JsonFlag, emit
+from bombcal.daemon.console.options import JsonFlag
+from bombcal.daemon.console.output import emit
 from bombcal.daemon.console.properties_text import describe_critical, describe_liquid, describe_mixture
 from bombcal.daemon.errors import BombcalError
 

@@ -8,14 +8,8 @@ import typer
 
 from bombcal.daemon.console.client import Json, call_records
 from bombcal.daemon.console.curve_options import with_curve_options
-from bombcal.daemon.console.options import (
-    ConfigOption,
-    JsonFlag,
-    RunArgument,
-    SheetArgument,
-    UnitOption,
-    emit,
-)
+from bombcal.daemon.console.options import ConfigOption, JsonFlag, RunArgument, SheetArgument, UnitOption
+from bombcal.daemon.console.output import emit
 from bombcal.daemon.console.run_text import describe_run, describe_runs, local_time, table
 from bombcal.daemon.errors import BombcalError
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bombcal.daemon.console.curve_options import with_curve_options
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, emit
+from bombcal.daemon.console.options import ConfigOption, JsonFlag, UnitOption
+from bombcal.daemon.console.output import emit
 from bombcal.daemon.console.result_text import aligned, describe_result, describe_steps
-from bombcal.daemon.console.rounding import EnergyUnit
 
 if TYPE_CHECKING:
     from bombcal.daemon.files.curves import CurveFile
@@ -23,7 +23,7 @@ def reduce(
         typer.Option("--curve", metavar="CURVE", help="Times and temperatures: CSV, text or xlsx."),
     ] = None,
     steps: Annotated[bool, typer.Option("--steps", help="Also give every step of the method.")] = False,
-    unit: Annotated[EnergyUnit, typer.Option(help="Of energies in the text. JSON is always in J.")] = "J",
+    unit: UnitOption = "J",
     config: ConfigOption = None,
     as_json: JsonFlag = False,
     *,

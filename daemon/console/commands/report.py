@@ -11,7 +11,8 @@ import typer
 
 from bombcal.daemon.console.client import Json, call_records
 from bombcal.daemon.console.curve_options import with_curve_options
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, Unit, UnitOption, emit
+from bombcal.daemon.console.options import ConfigOption, JsonFlag, UnitOption
+from bombcal.daemon.console.output import Unit, emit
 from bombcal.daemon.errors import BombcalError
 
 if TYPE_CHECKING:

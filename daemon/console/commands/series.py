@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from bombcal.daemon.console.client import Json, call_records
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, RunArgument, Unit, UnitOption, emit
+from bombcal.daemon.console.options import ConfigOption, JsonFlag, RunArgument, UnitOption
+from bombcal.daemon.console.output import Unit, emit
 from bombcal.daemon.console.run_text import headline, local_time, table
 
 series = typer.Typer(no_args_is_help=True, help="Group runs, and get their mean with its uncertainty.")

@@ -2,7 +2,8 @@
 
 import logging
 
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, emit
+from bombcal.daemon.console.options import ConfigOption, JsonFlag
+from bombcal.daemon.console.output import emit
 
 
 def serve(config: ConfigOption = None, as_json: JsonFlag = False) -> None:

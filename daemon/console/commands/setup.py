@@ -8,7 +8,8 @@ from pathlib import Path
 import typer
 
 from bombcal.daemon.console import client
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, emit
+from bombcal.daemon.console.options import ConfigOption, JsonFlag
+from bombcal.daemon.console.output import emit
 from bombcal.daemon.console.run_text import table
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files import locations

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from bombcal.daemon.console.curve_options import parse_time, with_curve_options
-from bombcal.daemon.console.options import JsonFlag, emit
+from bombcal.daemon.console.options import JsonFlag
+from bombcal.daemon.console.output import emit
 from bombcal.daemon.errors import BombcalError
 
 if TYPE_CHECKING:

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from bombcal.daemon.console.options import ConfigOption, JsonFlag, emit
+from bombcal.daemon.console.options import ConfigOption, JsonFlag
+from bombcal.daemon.console.output import emit
 
 
 def web(

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bombcal.daemon.console.output import Unit
 from bombcal.daemon.console.reports.drawing import BLUE, MUTED, ORANGE, View
 from bombcal.daemon.console.reports.record import Json
-from bombcal.daemon.console.rounding import EnergyUnit, convert
+from bombcal.daemon.console.rounding import convert
 from bombcal.daemon.console.run_text import local_time
 from bombcal.daemon.errors import BombcalError
 
@@ -19,7 +20,7 @@ _MARKS: dict[str, Json] = {
 }
 
 
-def control_chart(series: Json, unit: EnergyUnit, view: View, others: Sequence[Json] = ()) -> Figure:
+def control_chart(series: Json, unit: Unit, view: View, others: Sequence[Json] = ()) -> Figure:
     """The limits are those of `series`; the runs of `others` are shown against them."""
     summary = series["summary"]
     if not summary["count"]:

@@ -8,17 +8,17 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from bombcal.daemon.console.output import Unit
 from bombcal.daemon.console.reports.control_chart import control_chart
 from bombcal.daemon.console.reports.drawing import View, render
 from bombcal.daemon.console.reports.record import Json, Record
 from bombcal.daemon.console.reports.run_plots import curve_plot, drifts_plot
 from bombcal.daemon.console.reports.templating import environment
-from bombcal.daemon.console.rounding import EnergyUnit
 
 _TEMPLATES = environment()
 
 
-def run_report(record: Record, unit: EnergyUnit, view: View) -> str:
+def run_report(record: Record, unit: Unit, view: View) -> str:
     untitled = replace(view, title="")
     return _fill(
         "run_report.html",
@@ -30,7 +30,7 @@ def run_report(record: Record, unit: EnergyUnit, view: View) -> str:
     )
 
 
-def series_report(series: Json, unit: EnergyUnit, view: View) -> str:
+def series_report(series: Json, unit: Unit, view: View) -> str:
     untitled = replace(view, title="")
     return _fill(
         "series_report.html",

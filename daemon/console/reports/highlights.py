@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from bombcal.daemon.console.output import Unit
 from bombcal.daemon.console.reports.record import Json
 from bombcal.daemon.console.result_text import SAMPLE_FIELDS, equivalent_text
-from bombcal.daemon.console.rounding import EnergyUnit, energy_text, rounded
+from bombcal.daemon.console.rounding import energy_text, rounded
 
 
 class Highlight(NamedTuple):
@@ -13,7 +14,7 @@ class Highlight(NamedTuple):
     remark: str = ""
 
 
-def of_result(result: Json, unit: EnergyUnit) -> list[Highlight]:
+def of_result(result: Json, unit: Unit) -> list[Highlight]:
     shown = _answers(result, unit, "provisional" if result["provisional"] else "")
     if "rise_K" in result:
         uncertainty = result.get("rise_uncertainty_K")
@@ -24,7 +25,7 @@ def of_result(result: Json, unit: EnergyUnit) -> list[Highlight]:
     return shown
 
 
-def of_summary(summary: Json, unit: EnergyUnit) -> list[Highlight]:
+def of_summary(summary: Json, unit: Unit) -> list[Highlight]:
     if not summary["count"]:
         return []
     remark = f"mean of {summary['count']} runs, k = 2" if summary["count"] > 1 else "one run"
@@ -51,7 +52,7 @@ def without_the_acid(warnings: list[str]) -> list[str]:
     return [warning for warning in warnings if not warning.startswith("Provisional: no acid")]
 
 
-def _answers(fields: Json, unit: EnergyUnit, remark: str) -> list[Highlight]:
+def _answers(fields: Json, unit: Unit, remark: str) -> list[Highlight]:
     if fields["kind"] == "calibration":
         return [Highlight("Energy equivalent", equivalent_text(fields, unit), remark)]
     return [

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from bombcal.daemon.console.output import Unit
 from bombcal.daemon.console.reports.plain_text import csv_text, latex_text
 from bombcal.daemon.console.reports.record import Json
-from bombcal.daemon.console.rounding import EnergyUnit, convert, fixed, rounded
+from bombcal.daemon.console.rounding import convert, fixed, rounded
 from bombcal.daemon.errors import BombcalError
 
 RUNS_ACROSS = 6
@@ -95,7 +96,7 @@ class JournalTable:
         ]
 
 
-def journal_table(series: Json, unit: EnergyUnit) -> JournalTable:
+def journal_table(series: Json, unit: Unit) -> JournalTable:
     summary = series["summary"]
     counted = {r["run"]: r["result"] for r in series["runs"] if r["result"] and not r["excluded_because"]}
     if not counted:
@@ -147,7 +148,7 @@ def as_latex(table: JournalTable) -> str:
     return LATEX_START + "\n".join(lines) + "\n"
 
 
-def _row(quantity: Quantity, results: list[Json], unit: EnergyUnit) -> Row:
+def _row(quantity: Quantity, results: list[Json], unit: Unit) -> Row:
     of, decimals = quantity.unit.format(area=results[0].get("area_unit")), quantity.decimals
     if of == "°C" and any(result.get("relative") for result in results):
         of = "K, relative" if all(result.get("relative") for result in results) else "°C or relative K"
@@ -159,7 +160,7 @@ def _row(quantity: Quantity, results: list[Json], unit: EnergyUnit) -> Row:
     return Row(quantity, f"({shown})" if "/" in shown or " " in shown else shown, values)
 
 
-def _notes(series: Json, unit: EnergyUnit) -> list[str]:
+def _notes(series: Json, unit: Unit) -> list[str]:
     summary = series["summary"]
     notes = ["Heat given off is negative.", *(["1 cal = 4.184 J."] if unit == "cal" else [])]
     notes += [summary["convention"]] if summary["count"] > 1 else []

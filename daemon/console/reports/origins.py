@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from bombcal.daemon.console.output import Unit
 from bombcal.daemon.console.reports.record import Json, Record
 from bombcal.daemon.console.result_text import result_rows
-from bombcal.daemon.console.rounding import EnergyUnit
 from bombcal.daemon.console.run_text import local_time
 
 _FIT = "fit to the drift periods"
@@ -53,7 +53,7 @@ class Sourced(NamedTuple):
     origin: str
 
 
-def result_origins(record: Record, unit: EnergyUnit) -> list[Sourced]:
+def result_origins(record: Record, unit: Unit) -> list[Sourced]:
     result, typed = record.result or {}, record.sheet.get("rise", {})
     found = "found from the curve"
     origins = _RESULTS | {

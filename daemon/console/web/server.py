@@ -1,7 +1,6 @@
 """Listening, and running until stopped."""
 
 import ipaddress
-import os
 import socket
 import sys
 from collections.abc import Callable
@@ -16,8 +15,6 @@ from bombcal.daemon.console.web.routes import application
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files.config import Settings
 from bombcal.daemon.files.tokens import read_or_create_token
-
-NICENESS = 10
 
 
 def serve(settings: Settings, host: str, port: int, announce: Callable[[Json], None]) -> None:
@@ -40,8 +37,6 @@ def serve(settings: Settings, host: str, port: int, announce: Callable[[Json], N
             server_header=False,
             timeout_graceful_shutdown=3,
         )
-        # Drawing must never compete with a reading.
-        os.nice(NICENESS)
         name = "localhost" if address.is_unspecified else f"[{host}]" if ":" in host else host
         url = f"http://{name}:{port}/?token={quote(token, safe='')}"
         announce({"url": url, "host": host, "port": port, "token_file": str(token_file)})

@@ -10,8 +10,8 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from bombcal.daemon.console.client import Client, ConnectionLost, Json, NoDaemon
+from bombcal.daemon.console.output import Unit
 from bombcal.daemon.console.reports.templating import environment
-from bombcal.daemon.console.rounding import EnergyUnit
 from bombcal.daemon.console.web import status_words
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files.config import Settings
@@ -38,7 +38,7 @@ class Visit:
         return self.request.query_params
 
     @property
-    def unit(self) -> EnergyUnit:
+    def unit(self) -> Unit:
         return "cal" if self.query.get("unit", self.request.cookies.get("bombcal-unit")) == "cal" else "J"
 
     def call(self, method: str, /, **params: Any) -> Json:
