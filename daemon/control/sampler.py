@@ -47,7 +47,7 @@ class Sampler:
         self, instruments: Instruments, switches: Switches, clock: Clock, wake: threading.Event
     ) -> None:
         self.thermometer = instruments.thermometer
-        self.jacket = instruments.jacket and JacketWatch(instruments.jacket, clock)
+        self.jacket = JacketWatch(instruments.jacket, clock) if instruments.jacket else None
         self._switches, self._clock, self._wake = switches, clock, wake
         self._worker = Worker()
         self._connected = self._in_step = self._held_up = False

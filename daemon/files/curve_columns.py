@@ -84,8 +84,9 @@ def choose_temperature(table: Table, prefer_ohms: bool, time: Column | None) -> 
     if len(table.columns) == 2 and others and not _names_time(others[-1]):
         return others[-1]
     raise BombcalError(
-        f"{table.source}: no temperatures found in {listed(table.columns)}. Check that they are plain "
-        "numbers in a column of their own, or choose it with --temperature-column."
+        f"{table.source}: no temperatures found; there are numbers only in {listed(table.columns)}. "
+        "Check that the temperatures are plain numbers in a column of their own, "
+        "or choose it with --temperature-column."
     )
 
 

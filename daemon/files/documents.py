@@ -30,7 +30,20 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_toml(path: Path) -> Document:
-    return parse_toml(decode(read_bytes(path, SIZE_LIMIT), str(path))[0], str(path))
+    return parse_saved_toml(read_bytes(path, SIZE_LIMIT), str(path))
+
+
+def parse_saved_toml(data: bytes, source: str) -> Document:
+    """A doubtful encoding does no harm to a comment, but would garble a name for good."""
+    text, encoding = decode(data, source)
+    document = parse_toml(text, source)
+    partly_utf8 = not data.decode(errors="ignore").isascii()
+    sure = encoding.startswith("utf") or (encoding == "cp1252" and not partly_utf8)
+    if not sure and not str(document).isascii():
+        lines = enumerate(text.split("\n"), 1)
+        line = next(n for n, words in lines if not (words.isascii() or words.lstrip().startswith("#")))
+        raise BombcalError(f"{source}: line {line}: its encoding cannot be told for sure. Save it as UTF-8.")
+    return document
 
 
 def parse_toml(text: str, source: str) -> Document:

@@ -5,9 +5,10 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from bombcal.daemon.errors import BombcalError
-from bombcal.daemon.files.text import decode, read_bytes
+from bombcal.daemon.files.text import read_bytes
 
 SYSTEM_CONFIG = Path("/etc/bombcal/bombcal.toml")
 SOCKET_NAME = "bombcal.sock"
@@ -38,7 +39,7 @@ def socket_path(given: Path | None) -> Path:
     if config is None:
         return default_data() / SOCKET_NAME
     try:
-        daemon = tomllib.loads(decode(read_bytes(config, 2**18), str(config))[0]).get("daemon", {})
+        daemon = _read(config).get("daemon", {})
         if "socket" in daemon:
             return beside(config, daemon["socket"])
         return beside(config, daemon.get("data", default_data())) / SOCKET_NAME
@@ -46,6 +47,16 @@ def socket_path(given: Path | None) -> Path:
         raise BombcalError(
             f"{config}: cannot find the socket in it ({error}). Run `bombcal doctor`."
         ) from None
+
+
+def _read(config: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_bytes(config, 2**18).decode())
+    except ValueError:
+        # Slower to load, but it takes what editors do to a file, and explains what it cannot take.
+        from bombcal.daemon.files.documents import read_toml
+
+        return read_toml(config)
 
 
 @contextmanager
