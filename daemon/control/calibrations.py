@@ -14,6 +14,7 @@ _COMPARED = {
     "bomb": "bomb",
     "bomb_volume_L": "bomb volume (L)",
     "thermometer": "thermometer",
+    "certificate": "thermometer's certificate",
     "scale": "temperature scale",
 }
 
@@ -30,17 +31,21 @@ def named(session: Session, name: str) -> Calibration:
     return Calibration.from_summary(name, summarise(group.kind, counted(session, group)))
 
 
-def in_use(session: Session) -> str | None:
-    """The newest calibration series that has a result."""
-    groups = series.newest_first(session)
-    return next((g.name for g in groups if g.kind == "calibration" and counted(session, g)), None)
+def in_use(session: Session, area_unit: str | None = None) -> str | None:
+    """The newest calibration series with a result for this signal: a rise, or a thermogram's area."""
+    for group in series.newest_first(session):
+        results = counted(session, group).values() if group.kind == "calibration" else ()
+        if any(result.get("area_unit") == area_unit for result in results):
+            return group.name
+    return None
 
 
 def choose(session: Session, sheet: Sheet, earlier: str | None = None) -> Calibration | None:
     """A run stays with the series that it first used, so entering its acid never changes its calibration."""
     if not sheet.needs_calibration:
         return None
-    name = sheet.calibration_name or earlier or in_use(session)
+    thermogram = sheet.form.thermogram
+    name = sheet.calibration_name or earlier or in_use(session, thermogram.area.unit if thermogram else None)
     try:
         return None if name is None else named(session, name)
     except BombcalError as error:
@@ -49,7 +54,7 @@ def choose(session: Session, sheet: Sheet, earlier: str | None = None) -> Calibr
 
 def misgivings(session: Session, name: str, run: Run, result: Json, max_age_s: float) -> list[str]:
     results = counted(session, series.get(session, name))
-    warnings = []
+    warnings = [f"The calibration {name} has only one run."] if len(results) == 1 else []
     age_s = min(abs(run.created_at - runs.get(session, run_id).created_at) for run_id in results)
     if age_s > max_age_s:
         warnings.append(

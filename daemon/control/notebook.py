@@ -40,6 +40,8 @@ def reduce(
     )
     laboratory = load_laboratory(None if config is None else Path(config))
     if calibration is not None:
+        if not (isinstance(calibration, Mapping) and "count" in calibration):
+            raise BombcalError("calibration must be what bombcal.series gave for a list of calibrations.")
         # A calibration handed in wins over the configuration's fixed value, though not over the sheet's own.
         unfixed = {"energy_equivalent": None, "energy_equivalent_uncertainty": None}
         calorimeter = laboratory.calorimeter.model_copy(update=unfixed)
@@ -76,8 +78,8 @@ def series(
     `phase_change` is a sublimation or vaporisation enthalpy and its expanded uncertainty, in kJ/mol.
     """
     runs = dict(enumerate(results, start=1))
-    if not runs:
-        raise BombcalError("A series needs at least one result.")
+    if not runs or not all(isinstance(result, Mapping) and "mass_g" in result for result in runs.values()):
+        raise BombcalError("A series needs a list of at least one result of bombcal.reduce.")
     return summarise(runs[1]["kind"], runs, phase_change=phase_change)
 
 

@@ -168,8 +168,9 @@ def _calibration_for(sheet: Sheet, unit: str, offered: Calibration | None) -> Ca
         )
     if offered is None:
         raise NoCalibration(
-            "a sample needs the calorimeter's energy equivalent. Make a calibration series, or give "
-            'calorimeter.energy_equivalent, such as "10143.6 J/K", in the sheet or the configuration.'
+            "a sample needs the calorimeter's energy equivalent. Give calorimeter.energy_equivalent, "
+            'such as "10143.6 J/K", in the sheet or the configuration; or make a calibration series, '
+            "which serves live runs and those stored with `bombcal import`."
         )
     if offered.signal_unit != unit:
         raise BombcalError(

@@ -131,8 +131,7 @@ def _reduce(session: Session, settings: Settings, run: Run, revision: Revision, 
     curve = as_curve(corrected_readings(session, run, revision.probe), run.relative)
     calibration = calibrations.choose(session, sheet, earlier)
     result = reduce_sheet(sheet, curve, calibration, ignition_s=run.fired_s)
-    scale = validate(ProbeConfig, revision.probe, "probe").scale if revision.probe else run.scale
-    result |= {key: value for key, value in (("thermometer", _thermometer(run)), ("scale", scale)) if value}
+    result |= {key: value for key, value in _thermometry(run, revision.probe).items() if value}
     result["warnings"] += logbook.warnings(session, run.id)
     if run.state in (State.ABORTED, State.FAILED, State.MISFIRE):
         result["warnings"].append(f"The run did not end as planned ({run.state}).")
@@ -145,14 +144,16 @@ def _reduce(session: Session, settings: Settings, run: Run, revision: Revision, 
     return result
 
 
-def _thermometer(run: Run) -> str | None:
-    """The model and the probe, without the address, which may change with no harm."""
-    if run.imported_from:
-        return None
-    effective = run.settings["effective"]
-    return ", ".join(
-        filter(None, [effective["thermometer"]["model"], (effective["probe"] or {}).get("name")])
-    )
+def _thermometry(run: Run, corrected: Json | None) -> dict[str, str | None]:
+    """What a sample must share with its calibration. The address may change harmlessly."""
+    live = {} if run.imported_from else run.settings["written"]
+    found = {"thermometer": live.get("thermometer", {}).get("model"), "scale": run.scale}
+    if table := corrected or live.get("probe"):
+        probe = validate(ProbeConfig, table, "probe")
+        numbers = probe.model_dump(exclude_none=True, exclude={"name", "scale", "equation"})
+        found["certificate"] = f"{probe.equation} ({', '.join(f'{key} = {n}' for key, n in numbers.items())})"
+        found["scale"] = probe.scale
+    return found
 
 
 def _require_same_series(session: Session, run: Run, old: Json | None, new: Json) -> None:

@@ -13,7 +13,7 @@ from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files.config import Settings
 from bombcal.daemon.files.quantities import parse_quantity
 from bombcal.daemon.store import logbook, runs, series
-from bombcal.daemon.store.models import Json, Member, Series
+from bombcal.daemon.store.models import Json, Member, Run, Series
 
 
 def list_all(session: Session) -> list[Json]:
@@ -41,7 +41,8 @@ def show(session: Session, name: str) -> Json:
         for member in series.members(session, group)
     ]
     summary["warnings"] += _warnings(session, name, members, counted)
-    return {**_heading(group), "runs": members, "summary": summary}
+    in_use = name == calibrations.in_use(session)
+    return {**_heading(group), "in_use": in_use, "runs": members, "summary": summary}
 
 
 def create(session: Session, who: str, name: str, run_ids: list[int]) -> Json:
@@ -49,6 +50,8 @@ def create(session: Session, who: str, name: str, run_ids: list[int]) -> Json:
         raise BombcalError(f'There is a series "{name}" already. Add to it, or choose another name.')
     if not run_ids or not name.isprintable():
         raise BombcalError("A series needs a name on one line, and at least one run.")
+    if name.isdecimal() and session.get(Run, min(int(name), 2**62)) is not None:
+        raise BombcalError(f"{name} is a run's number. The series' name comes first, and then its runs.")
     session.add(Series(name=name, kind=runs.get(session, run_ids[0]).kind, created_at=time.time()))
     return add(session, who, name, run_ids)
 
@@ -59,13 +62,31 @@ def add(session: Session, who: str, name: str, run_ids: list[int]) -> Json:
         run = runs.get(session, run_id)
         if session.get(Member, (group.id, run_id)):
             raise BombcalError(f"Run {run_id} is in {name} already. Name each run once.")
-        if not has_ended(run.state) or run.kind != group.kind:
+        if not has_ended(run.state):
+            raise BombcalError(f"Run {run_id} is still in progress. Add it when it has ended.")
+        if run.kind != group.kind:
             raise BombcalError(
-                f"Run {run_id} is a {run.kind} run, {run.state}; {name} takes ended {group.kind} runs."
+                f"Run {run_id} is a {run.kind}, but {name} is a series of {group.kind}s. Leave it out."
             )
         session.add(Member(series_id=group.id, run_id=run_id))
         logbook.note(session, who, "series.add", name, run_id)
     return show(session, name)
+
+
+def delete(session: Session, who: str, name: str) -> Json:
+    """Only the grouping goes, and only if no run's latest result rests on it."""
+    group = series.get(session, name)
+    if users := runs.calibrated_by(session, name):
+        raise BombcalError(
+            f"{name} is the calibration of run {users[0]}. Give that run another first: "
+            f"bombcal amend {users[0]} calorimeter.calibration=NAME"
+        )
+    for member in series.members(session, group):
+        logbook.note(session, who, "series.delete", name, member.run_id)
+        session.delete(member)
+    session.flush()
+    session.delete(group)
+    return {"deleted": name}
 
 
 def set_exclusion(session: Session, who: str, name: str, run_id: int, reason: str | None) -> Json:

@@ -47,11 +47,12 @@ def enthalpies(atoms: Atoms, energy_kJ_per_mol: float, constants: Constants) -> 
     return combustion, of_products - combustion
 
 
-def estimate_energy(atoms: Atoms) -> float:
+def estimate_energy(atoms: Atoms, *, nitro: bool = True) -> float:
     """A rough ΔcU° in J/mol, for safety checks.
 
     It is the rule of Schmidt-Rohr (2015), 418 kJ for each C + 0.3 H − 0.5 O, with two additions:
     sulfur burning to the dilute acid, and no credit for oxygen that could be in a nitro group.
+    Without `nitro` all oxygen counts, which suits amides and gives the smaller estimate.
     """
     a, b, c, d, e = (atoms.get(symbol, 0.0) for symbol in "CHOSN")
-    return -max(418e3 * (a + 0.3 * b - 0.5 * max(c - 2 * e, 0.0)) + 602e3 * d, 0.0)
+    return -max(418e3 * (a + 0.3 * b - 0.5 * max(c - 2 * e * nitro, 0.0)) + 602e3 * d, 0.0)

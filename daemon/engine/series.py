@@ -8,6 +8,7 @@ not shrink with more runs, and an input that enters twice can cancel itself.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import combinations
 from statistics import fmean, stdev
 from typing import Any
 
@@ -217,6 +218,18 @@ def _warnings(runs: Mapping[int, Result], summary: Result) -> list[str]:
             warnings.append(f"Run {run} is provisional: its acid, or its calibration's, is not yet entered.")
         if result.get("failed_checks"):
             warnings.append(f"Run {run} failed a check ({', '.join(result['failed_checks'])}). Exclude it.")
+    if len({result.get("calibration") for result in runs.values()}) > 1:
+        warnings.append(
+            "The runs have different calibrations, whose errors the budget takes as independent. "
+            "If they are really one, the uncertainty is too small."
+        )
+    same = ("mass_g", "rise_K", summary["quantity"])
+    for (one, first), (other, second) in combinations(runs.items(), 2):
+        if "rise_K" in first and all(first.get(key) == second.get(key) for key in same):
+            warnings.append(
+                f"Runs {one} and {other} have the same mass and rise. Is one a copy of the other?"
+            )
+            break
     compared = (
         {**_SETTINGS, "compound": "names of the compound"} if summary["kind"] == "sample" else _SETTINGS
     )

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from bombcal.daemon.errors import BombcalError
@@ -24,6 +24,15 @@ class Section(BaseModel):
     """One table of a document. A key that nothing reads is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_absent(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        return {
+            key: value for key, value in table.items() if value is not None or key not in cls.model_fields
+        }
 
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -84,7 +93,11 @@ def _explain(model: type[BaseModel], details: ErrorDetails) -> str:
     match details["type"]:
         case "extra_forbidden":
             *parents, key = details["loc"]
-            return f"unknown key; {suggestion(str(key), _keys_under(model, parents))}"
+            keys = _keys_under(model, parents)
+            homes = [table for table in keys if key in _keys_under(model, [*parents, table])]
+            if homes:
+                return f"unknown key; did you mean {key_path((*parents, homes[0], key))}"
+            return f"unknown key; {suggestion(str(key), keys)}"
         case "missing":
             return "missing; add it"
         case "value_error":

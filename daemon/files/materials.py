@@ -43,7 +43,7 @@ class Properties(Section):
     formula: Annotated[StrictStr, AfterValidator(_burnable)] | None = None
     molar_mass: Annotated[float, quantity("g/mol", least=1)] | None = None
     density: Annotated[float, quantity("g/mL", least=0.05, most=25)] | None = None
-    heat_capacity: Annotated[float, quantity("J/(g K)", least=0, most=10)] | None = None
+    heat_capacity: Annotated[Measure, measure("J/(g K)", "J/(mol K)")] | None = None
     du_dp: Annotated[float, quantity("J/(g atm)", least=-1, most=1)] | None = None
     energy: Annotated[Measure, measure("J/g", "J/mol", negative=True)] | None = None
     certificate_energy: Annotated[float, quantity("J/g", least=-1e5, most=1e5)] | None = None

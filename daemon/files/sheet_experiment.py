@@ -5,6 +5,7 @@ from statistics import fmean
 
 from bombcal.daemon.engine.constants import CONSTANTS
 from bombcal.daemon.engine.formula import count_atoms
+from bombcal.daemon.engine.reaction import estimate_energy
 from bombcal.daemon.engine.washburn import certificate, tables
 from bombcal.daemon.engine.washburn.experiment import Experiment, Substance
 from bombcal.daemon.errors import BombcalError
@@ -40,14 +41,17 @@ def build_experiment(form: SheetForm, warnings: list[str]) -> Experiment:
         run = replace(run, nitric_mol=_titrated_nitric(form.analysis.titration, run, warnings))
     if form.compound.certificate_method == "factor":
         run = _by_factor(run, form, warnings)
+    if fuse and fuse.mass_g > compound.mass_g:
+        warnings.append("The fuse weighs more than the compound. Check both masses and their units.")
     _judge_analysis(form, warnings)
     return run
 
 
 def is_plausible(part: Substance) -> bool:
     """Whether a stated energy is anywhere near what the formula suggests."""
-    estimate = part.estimated_energy_J_per_g
-    return part.energy_J_per_g is not None and abs(part.energy_J_per_g - estimate) < 3000 - 0.45 * estimate
+    least = -estimate_energy(part.atoms, nitro=False) / part.molar_mass
+    most = -part.estimated_energy_J_per_g
+    return part.energy_J_per_g is not None and 0.85 * least - 1500 < -part.energy_J_per_g < 1.15 * most + 1500
 
 
 def _substance(place: str, form: SubstanceForm, sheet: SheetForm, warnings: list[str]) -> Substance:
@@ -69,12 +73,14 @@ def _substance(place: str, form: SubstanceForm, sheet: SheetForm, warnings: list
         mass_g=mass,
         molar_mass=molar_mass,
         density_g_per_mL=form.density,
-        heat_capacity_J_per_g_K=form.heat_capacity or 0.0,
+        heat_capacity_J_per_g_K=_per_gram(form.heat_capacity, molar_mass) or 0.0,
         du_dp_J_per_g_atm=form.du_dp or 0.0,
         energy_J_per_g=_per_gram(form.energy, molar_mass),
         energy_uncertainty_J_per_g=None if expanded is None else expanded / 2,
         batch=material_key(form.material) if form.material else form.name,
     )
+    if part.heat_capacity_J_per_g_K > 10:
+        raise BombcalError(f"{place}.heat_capacity: too large, at over 10 J/(g K). Check it and its unit.")
     if form.certificate_energy is not None:
         energy = certificate.standard_energy(part, -abs(form.certificate_energy), constants)
         part = replace(part, energy_J_per_g=energy)
@@ -85,8 +91,8 @@ def _substance(place: str, form: SubstanceForm, sheet: SheetForm, warnings: list
     return part
 
 
-def _per_gram(energy: Measure | None, molar_mass: float) -> float | None:
-    return None if energy is None else energy.value / (molar_mass if energy.unit == "J/mol" else 1)
+def _per_gram(typed: Measure | None, molar_mass: float) -> float | None:
+    return None if typed is None else typed.value / (molar_mass if "mol" in typed.unit else 1)
 
 
 def _molar_mass(place: str, form: SubstanceForm, from_formula: float, warnings: list[str]) -> float:

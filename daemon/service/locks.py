@@ -34,5 +34,6 @@ def hold_instruments(config: InstrumentsConfig) -> Iterator[None]:
             except OSError as error:
                 if error.errno != errno.EADDRINUSE:
                     raise
-                raise BombcalError(f"Another bombcal is already using {address}. Stop it first.") from None
+                place = address.partition(" (")[0]
+                raise BombcalError(f"Another bombcal is already using {place}. Stop it first.") from None
         yield

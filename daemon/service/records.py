@@ -52,6 +52,7 @@ class RecordMethods:
             "backup": self._backup,
             "series.create": self._create_series,
             "series.add": self._add_to_series,
+            "series.delete": self._delete_series,
             "series.exclude": self._exclude,
             "series.include": self._include,
             "series.phase_change": self._phase_change,
@@ -161,6 +162,11 @@ class RecordMethods:
     def _add_to_series(self, who: str, /, name: Name, runs: Runs) -> Json:
         with self._database.transaction() as session:
             return series.add(session, who, name, runs)
+
+    @checked
+    def _delete_series(self, who: str, /, name: Name) -> Json:
+        with self._database.transaction() as session:
+            return series.delete(session, who, name)
 
     @checked
     def _exclude(self, who: str, /, name: Name, run: int, reason: Text) -> Json:

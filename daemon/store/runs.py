@@ -77,3 +77,9 @@ def latest_revision(session: Session, run_id: int) -> Revision | None:
     return session.scalar(
         select(Revision).where(Revision.run_id == run_id).order_by(Revision.id.desc()).limit(1)
     )
+
+
+def calibrated_by(session: Session, series_name: str) -> Sequence[int]:
+    latest = select(func.max(Revision.id)).group_by(Revision.run_id)
+    uses = func.json_extract(Revision.result, "$.calibration_series") == series_name
+    return session.scalars(select(Revision.run_id).where(Revision.id.in_(latest), uses)).all()

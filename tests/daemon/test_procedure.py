@@ -98,6 +98,10 @@ def test_a_bridge_far_from_balance_is_refused_and_a_corrected_certificate_is_app
     assert lab.call("amend", run=1, changes={"notes": "x"})["result"]["rise_K"] == second["result"]["rise_K"]
     assert lab.query("SELECT * FROM readings") == stored
 
+    lab.call("series.create", name="corrected", runs=[1])
+    sample = lab.run(exp02_sheet() | {"kind": "sample"})
+    assert any("certificate differs" in warning for warning in sample["result"]["warnings"])
+
     lab.call("dial", dial="20 ohm")
     with pytest.raises(BombcalError, match=r"Set the dials to 2[78]"):
         lab.start()

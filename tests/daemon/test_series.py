@@ -50,7 +50,7 @@ def test_six_calibrations_and_six_samples_find_the_model_s_enthalpy_of_formation
     )
 
     runs = [burn("sample", ISOMER, ISOMER_J_PER_G) for _ in range(6)]
-    assert lab.command("series", "create", "isomer", *runs).returncode == 0
+    assert lab.command("series", "create", "isomer", f"{runs[0]}-{runs[-1]}").returncode == 0
     series = json.loads(
         lab.command("series", "phase-change", "isomer", "98.2 kJ/mol", "1.3 kJ/mol", "--json").stdout
     )
@@ -126,7 +126,9 @@ def test_a_sample_waits_for_its_calibration_and_then_stays_with_it(records):
 
 def test_a_calibration_that_is_old_or_unlike_the_sample_is_warned_of(records):
     records("series.create", name="old", runs=[records.store()["run"]])
-    assert not any("calibration old" in text for text in records.store("sample")["result"]["warnings"])
+    assert not any(
+        "days old" in text or "differs" in text for text in records.store("sample")["result"]["warnings"]
+    )
     with records.database.transaction() as session:
         session.connection().exec_driver_sql("UPDATE runs SET created_at = created_at - 200 * 86400")
     bomb = exp02_sheet()["bomb"] | {"name": "spare"}
@@ -159,6 +161,35 @@ def test_an_outlier_counts_until_it_is_excluded_with_a_reason_and_samples_then_a
     refreshed = records("series.refresh", name="x")
     assert refreshed["runs"][0]["result"]["energy_equivalent_J_per_K"] == after["energy_equivalent_J_per_K"]
     assert not any("has changed" in text for text in refreshed["summary"]["warnings"])
+
+
+def test_a_mistaken_series_can_be_deleted_until_a_result_rests_on_it(records):
+    runs = [records.store()["run"] for _ in range(2)]
+    with pytest.raises(BombcalError, match="name comes first"):
+        records("series.create", name="1", runs=[2])
+    records("series.create", name="good", runs=runs[:1])
+    oops = records("series.create", name="oops", runs=runs)
+    assert oops["in_use"] and any("a copy" in text for text in oops["summary"]["warnings"])
+    records("series.delete", name="oops")
+    assert records.store("sample")["result"]["calibration"] == "good"
+    with pytest.raises(BombcalError, match="calibration of run 3"):
+        records("series.delete", name="good")
+
+
+def test_slips_in_an_amendment_are_pointed_out(records):
+    records("series.create", name="cal", runs=[records.store()["run"]])
+    sample = records.store("sample")["run"]
+
+    def warnings(**changes):
+        dotted = {key.replace("__", "."): value for key, value in changes.items()}
+        return " ".join(records("amend", run=sample, changes=dotted)["result"]["warnings"])
+
+    with pytest.raises(BombcalError, match=r"did you mean analysis\.nitric_acid"):
+        warnings(nitric_acid="0.2 mmol")
+    assert "should give about" not in warnings(analysis__soot="", compound__heat_capacity="147 J/(mol K)")
+    assert "soot" not in records("export", run=sample)["sheet"]["analysis"]
+    assert "should give about" in warnings(compound__mass="0.7955 g")
+    assert "fuse weighs more" in warnings(fuse__mass="0.9 g")
 
 
 def test_a_laboratory_with_no_instruments_imports_and_lists_its_runs(tmp_path):

@@ -1,5 +1,6 @@
 """`bombcal series`."""
 
+import re
 from typing import Annotated
 
 import typer
@@ -8,22 +9,31 @@ from bombcal.daemon.console.client import Json, call_records
 from bombcal.daemon.console.options import ConfigOption, JsonFlag, RunArgument, UnitOption
 from bombcal.daemon.console.output import Unit, emit
 from bombcal.daemon.console.run_text import headline, local_time, table
+from bombcal.daemon.errors import BombcalError
 
 series = typer.Typer(no_args_is_help=True, help="Group runs, and get their mean with its uncertainty.")
 Name = Annotated[str, typer.Argument(help="The series' name.")]
-Runs = Annotated[list[int], typer.Argument(metavar="RUN…", help="The runs' numbers.")]
+Runs = Annotated[list[str], typer.Argument(metavar="RUN…", help="Numbers, or ranges such as 1-6.")]
 
 
 @series.command()
 def create(name: Name, runs: Runs, config: ConfigOption = None, as_json: JsonFlag = False) -> None:
     """Make a series. The newest calibration series is the one that later samples use."""
-    emit(call_records(config, "series.create", name=name, runs=runs), as_json, _describe)
+    emit(call_records(config, "series.create", name=name, runs=_numbers(runs)), as_json, _describe)
 
 
 @series.command()
 def add(name: Name, runs: Runs, config: ConfigOption = None, as_json: JsonFlag = False) -> None:
     """Add runs to a series."""
-    emit(call_records(config, "series.add", name=name, runs=runs), as_json, _describe)
+    emit(call_records(config, "series.add", name=name, runs=_numbers(runs)), as_json, _describe)
+
+
+@series.command()
+def delete(name: Name, config: ConfigOption = None, as_json: JsonFlag = False) -> None:
+    """Undo a series that was made by mistake. Its runs stay."""
+    emit(
+        call_records(config, "series.delete", name=name), as_json, lambda _: f"Deleted {name}; its runs stay."
+    )
 
 
 @series.command()
@@ -92,6 +102,16 @@ def list_(config: ConfigOption = None, as_json: JsonFlag = False) -> None:
     emit(call_records(config, "series.list"), as_json, describe)
 
 
+def _numbers(runs: list[str]) -> list[int]:
+    numbers: list[int] = []
+    for word in " ".join(runs).replace(",", " ").split():
+        match = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", word)
+        if not match or not 0 < len(span := range(int(match[1]), int(match[2] or match[1]) + 1)) <= 1000:
+            raise BombcalError(f'"{word}" is not a run. Give numbers, or ranges such as 1-6.')
+        numbers += span
+    return numbers
+
+
 def _describe(answer: Json, unit: Unit = "J") -> str:
     from bombcal.daemon.console.series_text import describe_summary
 
@@ -112,4 +132,5 @@ def _describe(answer: Json, unit: Unit = "J") -> str:
     ]
     members = table([("Run", "Begun", "Sample", "Result", ""), *rows])
     summary = describe_summary(answer["summary"], unit)
-    return f"Series {answer['name']} ({answer['kind']})\n{members}\n\n{summary}"
+    role = "the calibration that new samples use" if answer["in_use"] else answer["kind"]
+    return f"Series {answer['name']} ({role})\n{members}\n\n{summary}"
