@@ -44,9 +44,9 @@ WorksheetOption = Annotated[str | None, _option("Its name or number, in a workbo
 def _reader(
     time_column: Annotated[str | None, _option("Its heading or number.", "COLUMN")] = None,
     temperature_column: Annotated[str | None, _option("Its heading or number.", "COLUMN")] = None,
-    time_unit: Annotated[Literal["s", "ms", "min", "h"] | None, _option("Of the times.")] = None,
+    time_unit: Annotated[Literal["s", "ms", "min", "h", "min.sec"] | None, _option("Of the times.")] = None,
     temperature_unit: Annotated[
-        Literal["C", "K", "F", "ohm", "relative"] | None,
+        Literal["C", "mC", "K", "F", "ohm", "relative"] | None,
         typer.Option(help="Of the readings.", case_sensitive=False, rich_help_panel="Reading the file"),
     ] = None,
     interval: Annotated[

@@ -8,6 +8,8 @@ import numpy as np
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files.table import Column, Table, listed
 
+SHORTEST_CURVE_S = 20.0
+
 _TIME_UNITS = {
     "ms": "ms msec millis milliseconds milisegundos",
     "min": "min mins minute minutes minuto minutos 分 分钟",
@@ -19,10 +21,24 @@ _TEMPERATURE_UNITS = {
     "ohm": "ohm ohms ohmio ohmios",
     "F": "f degf of fahrenheit",
     "mK": "mk",
+    "mC": "mc millicelsius millidegrees millideg mdeg",
     "K": "k kelvin",
     "C": "c degc oc celsius centigrade centigrados",
 }
+_OTHER_UNITS = {
+    "volts": "v volt volts voltage voltios voltaje vdc dcv",
+    "millivolts": "mv mvdc millivolt millivolts milivoltios",
+    "microvolts": "uv μv nv microvolt microvolts",
+    "a unit of current": "ma ua μa amp amps amperes",
+    "a unit of frequency": "hz khz mhz rpm",
+    "a unit of pressure": "pa hpa kpa mpa bar mbar psi atm torr mmhg",
+    "a unit of power or energy": "mw watt watts kj joules kcal",
+    "counts": "counts lsb bits",
+}
+# Outside brackets these are as likely to name a channel or a thermocouple.
+_OTHER_SYMBOL = re.compile(r"[(\[/] ?(A|W|J|cal|[mk]?g|%|%RH|a\.u\.) ?[)\]]?$")
 _TIME = re.compile(r"time\w*|tiempo|temps|tempo|zeit|hora|fecha|date\w*|clock|elapsed|reloj|\w*时间\w*|время")
+_MIN_SEC = re.compile(r"(?<![a-z])(mm?|min[a-z]*)[.,](ss?|se[cg][a-z]*)\b", re.I)
 _TEMPERATURE = re.compile(r"temp|temper\w*|theta|θ|delta|dt|\w*温[度差]\w*|темп\w*")
 _RESISTANCE = re.compile(r"r|rt|resist\w*")
 _ELSEWHERE = re.compile(
@@ -36,11 +52,28 @@ _RELATIVE = re.compile(r"delta|dt|rel|relativ\w*|rise|diff\w*|diferencia|increme
 
 
 def time_unit(column: Column) -> str | None:
-    return _unit(column, _TIME_UNITS)
+    return "min.sec" if _MIN_SEC.search(f"{column.heading} {column.label}") else _unit(column, _TIME_UNITS)
 
 
 def temperature_unit(column: Column) -> str | None:
     return _unit(column, _TEMPERATURE_UNITS) or ("ohm" if _says(column, _RESISTANCE) else None)
+
+
+def reading_unit(column: Column) -> str | None:
+    """The unit that is written, even if it is no thermometer's."""
+    unit = _unit(column, _TEMPERATURE_UNITS | _OTHER_UNITS)
+    symbol = _OTHER_SYMBOL.search(column.heading)
+    return unit or (symbol[1] if symbol and not _says(column, _TEMPERATURE) else None)
+
+
+def other_unit(column: Column) -> str | None:
+    """A unit that is neither a temperature nor a resistance."""
+    unit = reading_unit(column)
+    return None if unit in _TEMPERATURE_UNITS else unit
+
+
+def could_be_time(column: Column) -> bool:
+    return not names_temperature(column) and (_names_time(column) or runs_one_way(column))
 
 
 def is_relative(column: Column) -> bool:
@@ -66,7 +99,7 @@ def runs_one_way(column: Column) -> bool:
 
 def choose_temperature(table: Table, prefer_ohms: bool, time: Column | None) -> Column:
     others = [column for column in table.columns if column is not time and not column.clock_fields]
-    named = [column for column in others if _names_temperature(column)]
+    named = [column for column in others if names_temperature(column)]
     in_ohms = [column for column in others if temperature_unit(column) in ("ohm", "kohm")]
     named = [column for column in named if column not in in_ohms]
     in_water = [column for column in named if not _says(column, _ELSEWHERE)]
@@ -74,6 +107,7 @@ def choose_temperature(table: Table, prefer_ohms: bool, time: Column | None) -> 
     for group in (in_ohms if prefer_ohms else [], in_water, in_ohms, unnamed, named):
         if len(group) > 1:
             group = [column for column in group if _steps_up(column)] or group
+            group = [column for column in group if not other_unit(column)] or group
             group = [column for column in group if not is_relative(column)] or group
         if len(group) == 1 or (group and _same_curve(group)):
             return group[0]
@@ -100,7 +134,7 @@ def choose_time(table: Table, temperature: Column) -> Column | None:
     steady = [
         column
         for column in others
-        if runs_one_way(column) and not _says(column, _COUNTER) and not _names_temperature(column)
+        if runs_one_way(column) and not _says(column, _COUNTER) and not names_temperature(column)
     ]
     # A first column that counts in ones under no heading, when the others have one, is a row label.
     steady = [
@@ -108,11 +142,18 @@ def choose_time(table: Table, temperature: Column) -> Column | None:
     ]
     uncounted = [column for column in steady if not is_counter(column)]
     elapsed = [column for column in named if runs_one_way(column)]
-    for group in ([c for c in elapsed if time_unit(c)], clocks, elapsed, named, uncounted, steady):
+    with_unit = [column for column in elapsed if time_unit(column) and not _is_part_of_a_time(column)]
+    for group in (with_unit, clocks, elapsed, named, uncounted, steady):
         if group:
             # Where runs stand side by side, each has its time on its left.
             return min(group, key=lambda column: _distance(column, temperature))
     return None
+
+
+def _is_part_of_a_time(column: Column) -> bool:
+    """Such as the fractions of a second that a meter writes beside its clock."""
+    shortest = {"s": SHORTEST_CURVE_S, "ms": 1000 * SHORTEST_CURVE_S}.get(time_unit(column) or "", 0)
+    return bool(np.ptp(column.known) < shortest)
 
 
 def _joined_clock(named: list[Column]) -> Column | None:
@@ -159,7 +200,7 @@ def _names_time(column: Column) -> bool:
     return bool(time_unit(column)) or _says(column, _TIME) or (column.words == ["t"] and runs_one_way(column))
 
 
-def _names_temperature(column: Column) -> bool:
+def names_temperature(column: Column) -> bool:
     if time_unit(column) or _says(column, _TIME):
         return False
     by_letter = column.words[:1] == ["t"] and not runs_one_way(column)

@@ -41,7 +41,7 @@ def unfolded(table: Table) -> Table | None:
         Column(readings[0].number, "", blank, flat, readings[0].cell_units),
     ]
     form = f"{table.form}, with {width} readings and a time on each line"
-    return Table(table.source, form, columns, lines.astype(int).tolist())
+    return replace(table, form=form, columns=columns, lines=lines.astype(int).tolist())
 
 
 def _runs_across(values: Floats) -> bool:

@@ -8,11 +8,17 @@ import numpy as np
 
 from bombcal.daemon.engine.curve import Floats
 from bombcal.daemon.errors import BombcalError
-from bombcal.daemon.files.curve_columns import is_relative, temperature_unit, time_unit
+from bombcal.daemon.files.curve_columns import (
+    is_relative,
+    other_unit,
+    reading_unit,
+    temperature_unit,
+    time_unit,
+)
 from bombcal.daemon.files.table import Column
 
-TimeUnit = Literal["s", "ms", "min", "h"]
-TemperatureUnit = Literal["C", "K", "F", "ohm", "relative"]
+TimeUnit = Literal["s", "ms", "min", "h", "min.sec"]
+TemperatureUnit = Literal["C", "mC", "K", "F", "ohm", "relative"]
 
 _SECONDS = {
     "ms": (1e-3, "milliseconds"),
@@ -23,7 +29,10 @@ _SECONDS = {
 _SHORTEST_RUN_S = 100.0
 # Where a calorimeter's water may start. Outside these, a number without a unit is ambiguous.
 _USUAL_START = {"relative": (-6.0, 6.0), "C": (6.0, 50.0), "K": (273.0, 335.0)}
-_POSSIBLE_START = {"C": (-40.0, 150.0), "K": (230.0, 425.0), "F": (-40.0, 300.0)}
+_POSSIBLE_START = {"C": (-40.0, 150.0), "K": (230.0, 425.0), "F": (-40.0, 300.0), "mC": (-40e3, 150e3)}
+_NAMES = {"C": "°C", "mC": "m°C", "K": "K", "mK": "mK", "F": "°F"}
+_PLATINUM = re.compile(r"\bpt (\d{2,4})\b")
+_NOMINAL_OHMS = {"sprt": 25.0, "prt": 100.0, "rtd": 100.0}
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,8 @@ class Converted:
     unit: str
     """As it is told to the user."""
     doubt: str | None = None
+    assumed: bool = False
+    """Neither the file nor the user gave the unit."""
 
 
 def seconds(column: Column, given: TimeUnit | None, source: str) -> Converted:
@@ -50,6 +61,19 @@ def seconds(column: Column, given: TimeUnit | None, source: str) -> Converted:
         elapsed = np.round((values - known.min()) * 86400, 2)
         return Converted(elapsed, "a spreadsheet's days, counted from the first reading")
     doubt = None
+    if not given and unit in (None, "min") and _steps_as_min_sec(known):
+        unit = "min.sec"
+        doubt = (
+            "The times step evenly only if 1.30 means 1 min 30 s, so they were taken so. "
+            "If they are decimal minutes, give --time-unit min."
+        )
+    if unit == "min.sec":
+        if not _could_be_min_sec(known):
+            raise BombcalError(
+                f"{source}: {column} cannot be minutes.seconds, as some times have .60 or more. "
+                "If they are decimal minutes, give --time-unit min."
+            )
+        return Converted(_from_min_sec(values), "minutes.seconds", doubt)
     if unit is None:
         unit = "min" if span < _SHORTEST_RUN_S else "ms" if np.median(np.abs(np.diff(known))) >= 200 else "s"
         if unit != "s":
@@ -59,6 +83,27 @@ def seconds(column: Column, given: TimeUnit | None, source: str) -> Converted:
             )
     scale, name = _SECONDS[unit]
     return Converted(values if scale == 1 else np.round(values * scale, 6), name, doubt)
+
+
+def _from_min_sec(values: Floats) -> Floats:
+    minutes = np.trunc(values)
+    return np.asarray(np.round(60 * minutes + 100 * (values - minutes), 6))
+
+
+def _could_be_min_sec(known: Floats) -> bool:
+    return bool(np.all(np.round(np.abs(known) % 1, 6) < 0.6))
+
+
+def _steps_as_min_sec(known: Floats) -> bool:
+    def evenness(times: Floats) -> float:
+        _, counts = np.unique(np.round(np.diff(times), 4), return_counts=True)
+        return float(counts.max() / counts.sum())
+
+    return (
+        len(known) > 10
+        and _could_be_min_sec(known)
+        and evenness(_from_min_sec(known)) > evenness(known) + 0.05
+    )
 
 
 def _clock_seconds(column: Column, given: TimeUnit | None) -> Converted:
@@ -87,33 +132,58 @@ def _clock_seconds(column: Column, given: TimeUnit | None) -> Converted:
 
 
 def temperatures(column: Column, given: TemperatureUnit | None, source: str) -> Converted:
-    """The unit that comes back is "°C", "K", "°F", "ohms", or begins with "relative"."""
+    """The unit that comes back is "°C", "m°C", "K", "°F", "ohms", or begins with "relative"."""
     _check_one_unit(column, source)
     values = column.values
     start = float(np.quantile(column.known, 0.1))
     unit = given or temperature_unit(column)
+    assumed = not (given or reading_unit(column))
+    if not given:
+        _check_is_a_temperature(column, start, source)
     if unit in ("ohm", "kohm"):
-        return Converted(values * (1000 if unit == "kohm" else 1), "ohms")
-    near_zero = _USUAL_START["relative"][0] < start < _USUAL_START["relative"][1]
+        return Converted(values * (1000 if unit == "kohm" else 1), "ohms", assumed=assumed)
+    low, high = _USUAL_START["relative"]
+    near_zero = low < (start / 1000 if unit == "mC" else start) < high
     if unit in ("relative", "mK") or (given != "C" and near_zero) or (not given and is_relative(column)):
-        scale, name = {"F": (5 / 9, "°F"), "mK": (1e-3, "mK")}.get(unit or "", (1.0, "K"))
-        return Converted(values * scale, f"relative values in {name}")
+        scales = {"F": (5 / 9, "°F"), "mK": (1e-3, "mK"), "mC": (1e-3, "m°C")}
+        scale, name = scales.get(unit or "", (1.0, "K"))
+        return Converted(values * scale, f"relative values in {name}", assumed=assumed)
     unit = unit or next((name for name, (low, high) in _USUAL_START.items() if low <= start <= high), None)
     if unit is None:
         raise BombcalError(
             f"{source}: {column} names no unit, and {start:g} is no usual starting temperature in °C or K. "
-            "Say what it is with --temperature-unit C, K, F, ohm or relative."
+            "Say what it is with --temperature-unit C, mC (thousandths of °C), K, F, ohm or relative."
         )
     low, high = _POSSIBLE_START[unit]
-    name = "K" if unit == "K" else f"°{unit}"
+    name = _NAMES[unit]
     if not low <= start <= high:
         raise BombcalError(
             f"{source}: {column} starts near {start:g} {name}, which no calorimeter's water does. Give the "
             "right unit with --temperature-unit, or the decimal mark with --decimal."
         )
-    if unit == "C":
-        return Converted(values, name)
-    return Converted(np.round(values - 273.15 if unit == "K" else (values - 32) * 5 / 9, 10), name)
+    if unit != "C":
+        zero, size = {"K": (273.15, 1.0), "F": (32.0, 5 / 9), "mC": (0.0, 1e-3)}[unit]
+        values = np.round((values - zero) * size, 10)
+    return Converted(values, name, assumed=assumed)
+
+
+def _check_is_a_temperature(column: Column, start: float, source: str) -> None:
+    if other := other_unit(column):
+        raise BombcalError(
+            f"{source}: {column} is in {other}, which is no temperature or resistance. Convert it, or choose "
+            "another --temperature-column. If the values are temperatures already, give --temperature-unit."
+        )
+    platinum = _PLATINUM.search(" ".join(column.words))
+    nominal = (
+        float(platinum[1]) if platinum else max((_NOMINAL_OHMS.get(w, 0) for w in column.words), default=0)
+    )
+    # Platinum gains a quarter of its resistance between 0 and 65 °C.
+    if not temperature_unit(column) and nominal <= start < 1.25 * nominal:
+        raise BombcalError(
+            f"{source}: {column} is ambiguous: it names a resistance probe but no unit, and {start:g} could "
+            "be its ohms or a temperature. Give --temperature-unit ohm with --probe FILE, or the unit of "
+            "temperature, such as --temperature-unit C."
+        )
 
 
 def _check_one_unit(column: Column, source: str) -> None:

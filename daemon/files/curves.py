@@ -10,10 +10,17 @@ from numpy.typing import NDArray
 from bombcal.daemon.engine.curve import Curve, Floats
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files import curve_units
-from bombcal.daemon.files.curve_columns import choose_temperature, choose_time
+from bombcal.daemon.files.curve_blocks import joined_blocks
+from bombcal.daemon.files.curve_columns import (
+    SHORTEST_CURVE_S,
+    choose_temperature,
+    choose_time,
+    names_temperature,
+)
+from bombcal.daemon.files.curve_labels import with_reading_unit, with_time_unit
 from bombcal.daemon.files.curve_printout import unfolded
 from bombcal.daemon.files.curve_units import Converted, TemperatureUnit, TimeUnit
-from bombcal.daemon.files.table import Column, Table, read_table
+from bombcal.daemon.files.table import Column, Table, listed, read_table
 from bombcal.daemon.files.table_values import DecimalMark, kind_of
 
 Indices = NDArray[np.intp]
@@ -50,14 +57,25 @@ def read_curve(
     path: Path, options: CurveOptions = _DEFAULTS, to_celsius: Callable[[float], float] | None = None
 ) -> CurveFile:
     table = read_table(path, encoding=options.encoding, decimal=options.decimal, worksheet=options.worksheet)
+    table = joined_blocks(table) or table
     table, time_column, column = _columns(table, options, prefer_ohms=to_celsius is not None)
+    warnings = [] if options.temperature_column else list(_on_unread_blocks(table, column))
+    if options.temperature_unit is None:
+        column = with_reading_unit(table, column)
     times = _times(table, time_column, options)
     readings = curve_units.temperatures(column, options.temperature_unit, table.source)
     rows = np.flatnonzero(np.isfinite(times.values) & np.isfinite(readings.values))
     if len(rows) < 2:
         raise BombcalError(f"{path}: fewer than two rows have both a time and a temperature. Is it a curve?")
-    warnings = [*filter(None, [times.doubt]), *_on_unread_cells(table, time_column, column, rows)]
+    warnings += [*filter(None, [times.doubt]), *_on_unread_cells(table, time_column, column, rows)]
     times_s, values, notes = _in_order(table, rows, times.values, readings.values)
+    timed = f"time from {time_column} as {times.unit}" if time_column else times.unit
+    if (duration := times_s[-1] - times_s[0]) < SHORTEST_CURVE_S:
+        remedy = "another --time-column, the right --time-unit, or" if time_column else "the right"
+        raise BombcalError(
+            f"{path}: with {timed}, the whole curve lasts {duration:.3g} s, too short for a combustion. "
+            f"Give {remedy} --interval."
+        )
 
     ohms = values if readings.unit == "ohms" else None
     if ohms is not None:
@@ -67,8 +85,7 @@ def read_curve(
             f"{path}: --probe converts ohms, but {column} was read as {readings.unit}. Leave out --probe, or "
             "add --temperature-unit ohm."
         )
-    timed = f"time from {time_column} as {times.unit}" if time_column else times.unit
-    measured = f"temperature from {column} as {readings.unit}"
+    measured = f"temperature from {column} as {readings.unit}" + " (assumed)" * readings.assumed
     how_read = f"Read {len(times_s)} readings from {table.form}: {timed}, {measured}."
     curve = Curve(times_s, values, relative=readings.unit.startswith("relative"))
     return CurveFile(curve, how_read, (*warnings, *notes), ohms)
@@ -103,6 +120,8 @@ def _times(table: Table, column: Column | None, options: CurveOptions) -> Conver
             raise BombcalError(
                 f"{table.source}: the time in {column} never changes. Choose another --time-column."
             )
+        if options.time_unit is None:
+            column = with_time_unit(table, column)
         return curve_units.seconds(column, options.time_unit, table.source)
     interval = options.interval_s or 0.0
     if not 1e-3 <= interval <= 3600:
@@ -110,6 +129,17 @@ def _times(table: Table, column: Column | None, options: CurveOptions) -> Conver
             f"--interval {interval:g} s will not do. Give the time between readings, such as 10."
         )
     return Converted(interval * np.arange(1.0, len(table.lines) + 1), f"one every {interval:g} s")
+
+
+def _on_unread_blocks(table: Table, temperature: Column) -> Iterator[str]:
+    twins = [
+        each for each in table.columns if each.heading == temperature.heading and each is not temperature
+    ]
+    if twins and temperature.heading and names_temperature(temperature):
+        yield (
+            f"Only {temperature} was read, not {listed(twins)}. If they are parts of one curve, give them "
+            "times that continue one another."
+        )
 
 
 def _on_unread_cells(table: Table, time: Column | None, temperature: Column, used: Indices) -> Iterator[str]:

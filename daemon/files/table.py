@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -18,9 +18,11 @@ Kinds = tuple[Kind, ...]
 """What each cell of a row holds."""
 
 _MOST_COLUMNS = 200
+_MOST_LABELS = 5
 _LONGEST_PREAMBLE = 1000
 # "#REF!" and "#N/A" are a spreadsheet's errors.
 _COMMENT = re.compile(r"//|#(?!N/A|\S+[!?]$)")
+_UNIT_HEADING = re.compile(r"units?|unidad(es)?", re.I)
 _VALUES = ("number", "clock")
 _UNIT_ALONE = re.compile(
     r"[(\[].*[)\]]|/.*|\W*|(°|deg)? ?[CFK]|m?s|se[cg]\w*|min\w*|h|ohms?|Ω|\S+/\S+|[hms:]+", re.I
@@ -39,6 +41,8 @@ class Column:
     clock_fields: int = 0
     """2 for 5:30, 3 for 0:05:30 or a time of day, and 0 for plain numbers."""
     decimal_commas: bool = False
+    label: str = ""
+    """Its unit, where the file gives that away from the heading."""
 
     def __str__(self) -> str:
         return f'column {self.number} ("{self.heading:.40}")' if self.heading else f"column {self.number}"
@@ -49,10 +53,10 @@ class Column:
 
     @cached_property
     def words(self) -> list[str]:
-        """Of the heading, in lower case and without accents."""
-        spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", self.heading.replace("'s ", " ")).replace(
-            "Ω", " ohm "
-        )
+        """Of the heading and the label, in lower case and without accents."""
+        text = f"{self.heading} {self.label}".replace("'s ", " ")
+        text = re.sub(r"(?<![^\W_])(m°|mdeg ?|(?i:milli-?(deg[a-z]*)?) ?)C(elsius)?\b", "mC", text)
+        spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).replace("Ω", " ohm ")
         spaced = re.sub("[Δ∆]", " delta ", spaced)
         letters = unicodedata.normalize("NFKD", spaced.lower())
         return re.findall(
@@ -67,6 +71,10 @@ class Table:
     columns: list[Column]
     """Those that hold numbers or times."""
     lines: list[int]
+    titles: tuple[str, ...] = ()
+    """The lines above the headings."""
+    labels: dict[int, set[str]] = field(default_factory=dict)
+    """By a column's number, the texts of the column that may hold its unit."""
 
     def column(self, choice: str, option: str) -> Column:
         """By its heading or its number."""
@@ -111,6 +119,7 @@ def read_table(
         if kinds[index] in with_values and not _COMMENT.match(rows.cells[index][0])
     ]
     _check_not_split_at_decimal_commas(path, rows, kinds, start, body)
+    places = _with_short_blocks(rows, kinds, start, places)
     headings = _headings(rows, kinds, start, places)
     columns = [
         _column(place, headings[place], [_at(rows.cells[index], place) for index in body], kind, decimal)
@@ -122,7 +131,42 @@ def read_table(
             f"{path}: its rows of numbers are all comments or overflows. Is it the right file?"
         )
     form = rows.form + " with decimal commas" * any(column.decimal_commas for column in columns)
-    return Table(str(path), form, columns, [rows.lines[index] for index in body])
+    lines = [rows.lines[index] for index in body]
+    titles = _titles(rows, start, headings)
+    return Table(str(path), form, columns, lines, titles, _labels(rows, start, body, places))
+
+
+def _titles(rows: Rows, start: int, headings: dict[int, str]) -> tuple[str, ...]:
+    named = {place: heading for place, heading in headings.items() if heading}
+    return tuple(
+        (" " if rows.form.startswith("space") else ", ").join(filter(None, row))[:200]
+        for row in rows.cells[:start]
+        if not (named and all(_at(row, place) == heading for place, heading in named.items()))
+    )
+
+
+def _labels(rows: Rows, start: int, body: list[int], places: dict[int, Kind]) -> dict[int, set[str]]:
+    """From a full column of text on the right of the values, or one headed "Unit" that follows no values."""
+    above = rows.cells[max(start - 3, 0) : start]
+    headed = {place for row in above for place, cell in enumerate(row) if _UNIT_HEADING.fullmatch(cell)}
+    apart = [place for place in sorted(headed) if place not in places and place - 1 not in places]
+    labels = {}
+    for place in places:
+        other = apart[0] if apart and place + 1 not in headed else place + 1
+        cells = [] if other in places else [_at(rows.cells[index], other) for index in body]
+        if sum(map(bool, cells)) > len(body) / 2 and len(texts := set(cells) - {""}) <= _MOST_LABELS:
+            labels[place + 1] = texts
+    return labels
+
+
+def _with_short_blocks(
+    rows: Rows, kinds: list[Kinds], start: int, places: dict[int, Kind]
+) -> dict[int, Kind]:
+    """Takes in columns of few values that repeat the heading of a full one."""
+    every = {place: kind for place, kind in enumerate(kinds[start]) if kind in _VALUES} | places
+    headings = _headings(rows, kinds, start, every)
+    repeated = {headings[place] for place in places} - {""}
+    return {place: every[place] for place in sorted(every) if place in places or headings[place] in repeated}
 
 
 def _at(row: Row, place: int) -> str:
@@ -190,7 +234,8 @@ def _headings(rows: Rows, kinds: list[Kinds], start: int, places: dict[int, Kind
         if not any(re.search(r"\w", cell) for cell in cells.values()):
             continue  # A rule under the headings.
         units_alone = all(_UNIT_ALONE.fullmatch(cell) for cell in cells.values())
-        if not units_alone and sum(map(bool, cells.values())) < min(2, len(places)):
+        over_row_labels = len(row) > 2 and not row[0] and all(row[1:])
+        if not (units_alone or over_row_labels) and sum(map(bool, cells.values())) < min(2, len(places)):
             break
         headings = {place: " ".join(f"{cells[place]} {headings[place]}".split()) for place in places}
         if not units_alone:

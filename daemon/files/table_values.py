@@ -27,6 +27,7 @@ _CLOCK = re.compile(
 )
 _DATE = re.compile(
     r"\d{1,4}[-/.]\w{1,9}[-/.]\d{1,4}|.*\b[A-Za-z]{3,10}\b.*\b(19|20)\d\d|\w{3} \w{3} +\d\d?|\d{8}"
+    r"|\d{1,4} days?"
 )
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _BLANKS = {"", "-", "--", "---", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "s/d"}
@@ -97,6 +98,8 @@ def _seconds(match: re.Match[str], dated: bool) -> float:
         seconds = seconds % 43200 + 43200 * (match["half"][0] in "pP")
     if zone := match["zone"]:
         seconds -= int(zone[:3]) * 3600 + int(zone[0] + zone[-2:]) * 60
+    if days := re.fullmatch(r"(\d+) days?", match["date"] or ""):
+        seconds += 86400 * int(days[1])
     if dated:
         try:
             seconds += 86400 * (date.fromisoformat(match["date"]).toordinal() - date(2000, 1, 1).toordinal())

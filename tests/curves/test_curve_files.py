@@ -2,6 +2,7 @@
 
 import csv
 from datetime import datetime, timedelta
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -79,6 +80,19 @@ LAYOUTS = {
     "across the page": "t," + ",".join(map(str, TIMES)) + "\nT," + ",".join(map(str, TEMPERATURES)),
     "printout": "EXP#02\n" + "\n".join("  ".join(row) for row in PRINTOUT) + "\nNUM =01\nPEND=9.8846E-004",
     "ruled printout": "| | | | | |\n|--|--|--|--|--|\n" + "\n".join(f"| {' | '.join(r)} |" for r in PRINTOUT),
+    "unit column": "t,Reading,Unit\n" + lines(lambda t, c: f"{t},{c * 1.8 + 32:.5f},F"),
+    "unit columns, no headings": lines(lambda t, c: f"{t / 60:.7f},min,{c * 1.8 + 32:.5f},deg F"),
+    "unit column apart": "Unit,t,Reading\n" + lines(lambda t, c: f"Fahrenheit,{t},{c * 1.8 + 32:.5f}"),
+    "periods by letter": "t,T,period\n" + lines(lambda t, c: f"{t},{c},{'I' if t < 440 else 'F'}"),
+    "units in a title": "Units: min, °F\nTime,Ch1\n" + lines(lambda t, c: f"{t / 60:.7f},{c * 1.8 + 32:.5f}"),
+    "units in a sentence": "Run 4, temperatures in °F\n" + lines(lambda t, c: f"{t},{c * 1.8 + 32:.5f}"),
+    "other units in titles": "Room temperature (F),72\nPressure units: bar\nBomb K\nt,T\n" + PLAIN,
+    "volts beside": "t,Bridge (V),Ch1\n" + lines(lambda t, c: f"{t},{c / 10},{c}"),
+    "probe far from its ohms": "t,Pt100\n" + PLAIN,
+    "millidegrees": "t,temp_mC\n" + lines(lambda t, c: f"{t},{c * 1000:.1f}"),
+    "millidegrees by symbol": "t,T (m°C)\n" + lines(lambda t, c: f"{t},{c * 1000:.1f}"),
+    "pandas": ",time,temp\n" + lines(lambda t, c: f"{t // 10},0 days 00:{t // 60:02}:{t % 60:02},{c}"),
+    "min.sec": "Time (min.sec),T\n" + lines(lambda t, c: f"{t // 60}.{t % 60:02},{c}"),
     "Fortran exponents": lines(lambda t, c: f" {t:+.6E} {c:+.6E}"),
 }
 CLOCKS = {
@@ -90,6 +104,8 @@ CLOCKS = {
     "ISO": "timestamp,value\n" + lines(lambda t, c: f"{at(t).isoformat()}+02:00,{c}"),
     "midnight as a date": lines(lambda t, c: f"{at(t):%d/%m/%Y %H:%M:%S},{c}".replace(" 00:00:00", "")),
     "serial monitor": lines(lambda t, c: f"{at(t):%H:%M:%S}.250 -> {c}"),
+    "fractional seconds": "Reading,Time,Fractional Seconds\n"
+    + lines(lambda t, c: f"{c},{at(t):%H:%M:%S},0.{100000 + t}"),
     "Unix": "n,time,temp\n" + lines(lambda t, c: f"{t // 10},{1_700_000_000 + t},{c}"),
     "spreadsheet days": lines(lambda t, c: f"{45360.99 + t / 86400:.10f},{c}"),
 }
@@ -194,6 +210,23 @@ def test_rows_out_of_order_are_sorted_with_a_warning(read):
 
 
 AMBIGUOUS = [
+    *(
+        (f"{top}\n{PLAIN}", "no temperature or resistance.*--temperature-unit", {"temperature_unit": "C"})
+        for top in (
+            "t,CH1 (V)",
+            "t,Type K (mV)",
+            "t,Voltage",
+            "t,Signal (µV)",
+            "t,I (A)",
+            "Units: volts\nt,Ch1",
+        )
+    ),
+    (lines(lambda t, c: f"{t},{c},VDC"), "in volts", {"temperature_unit": "C"}),
+    ("t,T (C),Unit\n" + lines(lambda t, c: f"{t},{c},F"), "C and F", {"temperature_unit": "C"}),
+    (lines(lambda t, c: f"{t},{c * 1000:.1f}"), "--temperature-unit.*mC", {"temperature_unit": "mC"}),
+    ("t (ms),T\n" + PLAIN, "1.39 s, too short.*--time-unit", {"time_unit": "s"}),
+    ("min.sec,T\n" + lines(lambda t, c: f"{t / 60:.7f},{c}"), "--time-unit min", {"time_unit": "min"}),
+    (",time,temp\n" + lines(lambda t, c: f"{t // 10},PT{t}S,{c}"), "--interval", {"interval_s": 10}),
     (lines(lambda t, c: f"{c}"), "--interval", {"interval_s": 10}),
     (lines(lambda t, c: comma(c)), "--interval", {"interval_s": 10}),
     ("reading,temp\n" + lines(lambda t, c: f"{t // 10},{c}"), "--interval", {"interval_s": 10}),
@@ -246,6 +279,69 @@ def test_ohms_need_a_probe(read):
     file = read(text, to_celsius=lambda ohms: 10 * (ohms - 25.5))
     assert_is_exp02(file)
     assert file.ohms[0] == 27.79301
+
+
+@pytest.mark.parametrize(
+    ("top", "end", "remedy"),
+    [
+        ("t,Reading,Unit", ",Ohm", "is in ohms"),
+        ("Units: Ohms\nt,Channel 1", "", "is in ohms"),
+        ("t,Pt25", "", "ambiguous.*--temperature-unit ohm"),
+    ],
+)
+def test_ohms_are_not_taken_for_degrees(read, top, end, remedy):
+    text = f"{top}\n" + lines(lambda t, c: f"{t},{25.5 + c / 10:.5f}{end}")
+    with pytest.raises(BombcalError, match=remedy):
+        read(text)
+    unit = "ohm" if "Pt25" in top else None
+    assert_is_exp02(read(text, to_celsius=lambda ohms: 10 * (ohms - 25.5), temperature_unit=unit))
+
+
+def test_a_unit_column_scales_relative_values(read):
+    file = read("t,Rise,Unit\n" + lines(lambda t, c: f"{t},{(c - 22.9) * 1.8:.5f},F"))
+    np.testing.assert_allclose(file.curve.temperatures_C, TEMPERATURES - 22.9, atol=1e-9)
+
+
+def test_an_assumed_unit_is_called_so(read):
+    assert read(PLAIN).how_read.endswith("as °C (assumed).")
+    assert read(lines(lambda t, c: f"{t},{c - 22.9:.4f}")).how_read.endswith("in K (assumed).")
+    for stated in (read(PLAIN, temperature_unit="C"), read("t,T (C)\n" + PLAIN), read("Unit: C\n" + PLAIN)):
+        assert "assumed" not in stated.how_read
+
+
+@pytest.mark.parametrize("heading", ["", "t (min),T\n"])
+def test_unannounced_minutes_and_seconds_are_taken_so_with_a_warning(read, heading):
+    text = heading + lines(lambda t, c: f"{t // 60}.{t % 60:02},{c}")
+    assert_is_exp02(read(text))
+    assert "--time-unit min" in read(text).warnings[0]
+    assert read(text, time_unit="min.sec").warnings == ()
+
+
+def side_by_side(blocks, heading="t (s),T (C)"):
+    rows = zip_longest(*([f"{t},{c}" for t, c in block] for block in blocks), fillvalue=",")
+    return "\n".join(",,".join(row) for row in [[heading] * len(blocks), *rows])
+
+
+@pytest.mark.parametrize(
+    ("cuts", "heading"), [([70], ","), ([70], "t,T"), ([44, 95], "t (s),T (C)"), ([10, 130], "t,T")]
+)
+def test_blocks_that_continue_one_another_are_joined(read, cuts, heading):
+    file = read(side_by_side([READINGS[a:b] for a, b in pairwise([0, *cuts, 140])], heading))
+    assert_is_exp02(file)
+    assert f"joining {len(cuts) + 1} side-by-side blocks" in file.how_read
+    assert file.warnings == ()
+
+
+def test_runs_side_by_side_stay_apart(read):
+    text = side_by_side([[(t, c + 1) for t, c in READINGS], READINGS])
+    with pytest.raises(BombcalError, match="--temperature-column"):
+        read(text)
+    assert_is_exp02(read(text, temperature_column="5"))
+
+
+def test_a_block_that_is_left_out_is_named(read):
+    file = read(side_by_side([READINGS[:70], [(t - 700, c) for t, c in READINGS[70:]]]))
+    assert "not column 5" in file.warnings[0]
 
 
 def test_workbooks(tmp_path):
