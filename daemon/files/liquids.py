@@ -52,7 +52,7 @@ def read_density_table(
         raise BombcalError(f"{path}: over the limit of {_MOST_ROWS} rows for a density table. Is it one?")
     columns = _columns(table)
     rows = _measured_rows(table, columns)
-    temperatures, temperatures_in = _kelvins(columns["temperature"])
+    temperatures, temperatures_in = _kelvins(columns["temperature"], table.source)
     # A liquid's density in g/mL and in kg/m³ cannot be mistaken for one another.
     in_grams = np.median(columns["density"].known) < 30
     values = {
@@ -138,10 +138,12 @@ def _bad_cell(table: Table, column: Column, row: int, fault: str) -> BombcalErro
     )
 
 
-def _kelvins(column: Column) -> tuple[Floats, str]:
+def _kelvins(column: Column, source: str) -> tuple[Floats, str]:
     unit = temperature_unit(column) or ("K" if column.known.min() > 150 else "C")
     if unit == "K":
         return column.values, "K"
+    if unit not in ("C", "F"):
+        raise BombcalError(f"{source}: the temperatures are in {unit}. Give them in K, °C or °F.")
     celsius = (column.values - 32) * 5 / 9 if unit == "F" else column.values
     return np.round(celsius + 273.15, 8), "°F" if unit == "F" else "°C"
 
