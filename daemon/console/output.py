@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 Unit = Literal["J", "cal"]
@@ -13,6 +13,11 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 def printable(text: str) -> str:
     """Keeps a sample's name from acting as a terminal command."""
     return _CONTROL_CHARACTERS.sub("\ufffd", text)
+
+
+def in_columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def emit(answer: dict[str, Any], as_json: bool, describe: Callable[[dict[str, Any]], str]) -> None:

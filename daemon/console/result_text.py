@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bombcal.daemon.console.output import Unit
+from bombcal.daemon.console.output import Unit, in_columns
 from bombcal.daemon.console.rise_text import rise_rows
 from bombcal.daemon.console.rounding import convert, energy_text
 
@@ -90,8 +90,7 @@ def equivalent_text(fields: dict[str, Any], unit: Unit) -> str:
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return [f"  {line}" for line in in_columns(rows)]
 
 
 def warning_lines(fields: dict[str, Any]) -> list[str]:

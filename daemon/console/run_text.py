@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from bombcal.daemon.console.output import Unit
+from bombcal.daemon.console.output import Unit, in_columns
 
 Json = dict[str, Any]
 
@@ -32,8 +32,7 @@ def local_time(iso: str) -> str:
 
 def table(rows: Sequence[Sequence[object]]) -> str:
     cells = [[" ".join(str(cell).split()) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    return "\n".join(in_columns(cells))
 
 
 def headline(result: Json | None) -> str:

@@ -116,8 +116,7 @@ class Controller:
                 raise BombcalError("A run is in progress. Acknowledge the fault when it has ended.")
             if not bench.switches.open_all():
                 raise BombcalError(f"{bench.switches.problem} Mend that first; the fault stays.")
-            if not bench.journal.flush():
-                raise StoreError(bench.journal.problem)
+            bench.journal.require_flushed()
             cleared = bench.alarms.acknowledge(who)
             bench.switches.heater_used = False
         bench.announce()
@@ -174,8 +173,7 @@ class Controller:
             )
         if latched := bench.alarms.latched:
             raise BombcalError(f"No run can start until a fault is acknowledged. {latched[0].message}")
-        if not bench.journal.flush():
-            raise StoreError(bench.journal.problem)
+        bench.journal.require_flushed()
         bench.database.require_room()
 
     def _queue(self, run: Run) -> None:

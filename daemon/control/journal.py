@@ -39,6 +39,11 @@ class Journal:
         log.info("%s%s: %s %r", f"run {run_id}: " if run_id else "", who, action, detail)
         self.write(lambda session: logbook.note(session, who, action, detail, run_id, at))
 
+    def require_flushed(self) -> None:
+        """For what must not go ahead while anything is still held."""
+        if not self.flush():
+            raise StoreError(self.problem)
+
     def flush(self) -> bool:
         with self._lock:
             while self._held:

@@ -51,9 +51,9 @@ class Recorder:
         )
         progress.readings = len(progress.trace.points)
         progress.gaps = len(rows) - progress.readings
-        gap = f"from {last_s:.0f} s to {self.elapsed():.0f} s"
         if progress.state is State.REDUCING:
             return
+        gap = f"from {last_s:.0f} s to {self.elapsed():.0f} s"
         written = self._bench.config.document
         if any(
             written.get(name) != run.settings["written"].get(name)

@@ -188,8 +188,7 @@ class Run:
     def _commit_intent(self) -> None:
         """Never held for later: if the intent is not on the disk now, there is no pulse."""
         bench, run_id, fired_s = self._bench, self.progress.run, self.recorder.elapsed()
-        if not bench.journal.flush():
-            raise StoreError(bench.journal.problem)
+        bench.journal.require_flushed()
         with bench.database.transaction() as session:
             if not runs.claim_ignition(session, run_id, fired_s):
                 raise BombcalError("This run has fired already.")

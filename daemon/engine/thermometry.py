@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from bombcal.daemon.engine.constants import ZERO_CELSIUS_K
 from bombcal.daemon.errors import BombcalError
-
-ZERO_CELSIUS_K = 273.15
 
 # The ITS-90 reference function: Preston-Thomas (1990), Metrologia 27, 3, table 4.
 _ITS90_BELOW_WATER = (

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from bombcal.daemon.engine.constants import ZERO_CELSIUS_K
 from bombcal.daemon.engine.curve import Floats
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files.curve_columns import (
@@ -162,7 +163,7 @@ def temperatures(column: Column, given: TemperatureUnit | None, source: str) -> 
             "right unit with --temperature-unit, or the decimal mark with --decimal."
         )
     if unit != "C":
-        zero, size = {"K": (273.15, 1.0), "F": (32.0, 5 / 9), "mC": (0.0, 1e-3)}[unit]
+        zero, size = {"K": (ZERO_CELSIUS_K, 1.0), "F": (32.0, 5 / 9), "mC": (0.0, 1e-3)}[unit]
         values = np.round((values - zero) * size, 10)
     return Converted(values, name, assumed=assumed)
 

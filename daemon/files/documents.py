@@ -12,10 +12,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from bombcal.daemon.errors import BombcalError
-from bombcal.daemon.files.text import decode, read_bytes
+from bombcal.daemon.files.text import DOCUMENT_LIMIT, decode, read_bytes
 
 Document = dict[str, Any]
-SIZE_LIMIT = 2**18
 # What a word processor or a web page leaves in pasted text.
 _TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "“": '"', "”": '"', "„": '"'})
 
@@ -39,7 +38,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_toml(path: Path) -> Document:
-    return parse_saved_toml(read_bytes(path, SIZE_LIMIT), str(path))
+    return parse_saved_toml(read_bytes(path, DOCUMENT_LIMIT), str(path))
 
 
 def parse_saved_toml(data: bytes, source: str) -> Document:

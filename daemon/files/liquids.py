@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bombcal.daemon.engine.constants import ZERO_CELSIUS_K
 from bombcal.daemon.engine.curve import Floats
 from bombcal.daemon.engine.properties.liquid import DensityTable, LiquidProperties, liquid_at
 from bombcal.daemon.errors import BombcalError
@@ -145,7 +146,7 @@ def _kelvins(column: Column, source: str) -> tuple[Floats, str]:
     if unit not in ("C", "F"):
         raise BombcalError(f"{source}: the temperatures are in {unit}. Give them in K, °C or °F.")
     celsius = (column.values - 32) * 5 / 9 if unit == "F" else column.values
-    return np.round(celsius + 273.15, 8), "°F" if unit == "F" else "°C"
+    return np.round(celsius + ZERO_CELSIUS_K, 8), "°F" if unit == "F" else "°C"
 
 
 def _fractions(column: Column | None) -> Floats | None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bombcal.daemon.errors import BombcalError
-from bombcal.daemon.files.text import read_bytes
+from bombcal.daemon.files.text import DOCUMENT_LIMIT, read_bytes
 
 SYSTEM_CONFIG = Path("/etc/bombcal/bombcal.toml")
 SOCKET_NAME = "bombcal.sock"
@@ -51,7 +51,7 @@ def socket_path(given: Path | None) -> Path:
 
 def _read(config: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_bytes(config, 2**18).decode())
+        return tomllib.loads(read_bytes(config, DOCUMENT_LIMIT).decode())
     except ValueError:
         # Slower to load, but it takes what editors do to a file, and explains what it cannot take.
         from bombcal.daemon.files.documents import read_toml

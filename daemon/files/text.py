@@ -6,6 +6,9 @@ from pathlib import Path
 
 from bombcal.daemon.errors import BombcalError
 
+DOCUMENT_LIMIT = 2**18
+"""The most bytes in a sheet or a configuration."""
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

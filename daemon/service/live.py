@@ -14,12 +14,13 @@ from bombcal.daemon.control.controller import Controller
 from bombcal.daemon.errors import BombcalError
 from bombcal.daemon.files.documents import parse_toml
 from bombcal.daemon.files.quantities import parse_quantity
+from bombcal.daemon.files.text import DOCUMENT_LIMIT
 from bombcal.daemon.service.jobs import Jobs
 from bombcal.daemon.service.records import RecordMethods, Text, split_sender
 from bombcal.daemon.service.rpc import Json, checked
 
 ABORT_WAIT_S = 15.0
-SheetParameter = Json | Annotated[str, Field(max_length=2**18)]
+SheetParameter = Json | Annotated[str, Field(max_length=DOCUMENT_LIMIT)]
 
 
 class LiveMethods:

@@ -7,6 +7,7 @@ from bombcal.daemon.console.output import Unit
 from bombcal.daemon.console.reports.plain_text import csv_text, latex_text
 from bombcal.daemon.console.reports.record import Json
 from bombcal.daemon.console.rounding import convert, fixed, rounded
+from bombcal.daemon.engine.constants import ZERO_CELSIUS_K
 from bombcal.daemon.errors import BombcalError
 
 RUNS_ACROSS = 6
@@ -109,7 +110,9 @@ def journal_table(series: Json, unit: Unit) -> JournalTable:
     ).partition(" ± ")
     what = "Calibration experiments with" if series["kind"] == "calibration" else "Combustion experiments on"
     names = " and ".join(dict.fromkeys(result["compound"] for result in results))
-    kelvins = " and ".join(dict.fromkeys(f"{result['reference_C'] + 273.15:.2f}" for result in results))
+    kelvins = " and ".join(
+        dict.fromkeys(f"{result['reference_C'] + ZERO_CELSIUS_K:.2f}" for result in results)
+    )
     caption = f"{what} {names}, at {kelvins} K"
     return JournalTable(series["name"], caption, list(counted), rows, mean, uncertainty, _notes(series, unit))
 

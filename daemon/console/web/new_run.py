@@ -15,9 +15,10 @@ from bombcal.daemon.console.web.fields import SECTIONS
 from bombcal.daemon.console.web.sheet_entry import Entry
 from bombcal.daemon.console.web.visit import TEMPLATES, UNREACHABLE, Visit, macros, whole_number
 from bombcal.daemon.errors import BombcalError
-from bombcal.daemon.files.documents import SIZE_LIMIT, Document, key_path, parse_saved_toml
+from bombcal.daemon.files.documents import Document, key_path, parse_saved_toml
 from bombcal.daemon.files.sheet import parse_sheet
 from bombcal.daemon.files.sheet_form import SheetForm
+from bombcal.daemon.files.text import DOCUMENT_LIMIT
 
 SOURCE = "sheet"
 
@@ -44,7 +45,7 @@ def upload(visit: Visit) -> Response:
         data = base64.b64decode(visit.form.get("data", ""), validate=True)
     except ValueError:
         raise BombcalError(f"{name} did not arrive whole. Choose it again.") from None
-    if len(data) > SIZE_LIMIT:
+    if len(data) > DOCUMENT_LIMIT:
         raise BombcalError(f"{name} is too large for a sheet. Is it the right file?")
     entry = sheet_entry.from_sheet(parse_saved_toml(data, name), visit.settings)
     values = _form_values(visit, entry, f"Read from {name}. Check its masses against today's weighings.")
