@@ -14,8 +14,12 @@ from bombcal.daemon.files.sheets.sheet import Sheet, about
 from bombcal.daemon.reduction.experiment import calibration_for
 
 # What a formula cannot show, in J for each mole.
+LEAST_MARGIN_J = 65e3
+"""For any molecule: small ethers, alcohols and sulfoxides give more than the estimate."""
 PEROXIDE_J = 150e3
 """For each O that might be bound to another."""
+RING_J, RINGS_COUNTED = 150e3, 3
+"""For each ring or multiple bond, since it might be an oxirane or half of a triple bond."""
 STRAIN = 0.12
 """Of the whole, where four rings or multiple bonds leave room for a cage or a polyyne."""
 UNKNOWN_J_PER_G = 47e3
@@ -109,8 +113,9 @@ def _most_J_per_mol(atoms: Atoms) -> float:
     estimate = -estimate_energy(atoms)
     # The estimate already takes no credit for the oxygen that nitro groups could hold.
     peroxide = PEROXIDE_J * max(oxygen - 2 * nitrogen, 0.0) if oxygen >= 2 else 0.0
-    strain = STRAIN * estimate if carbon + 1 + (nitrogen - hydrogen) / 2 >= 4 else 0.0
-    return estimate + NITROGEN_J * nitrogen + max(peroxide, strain)
+    rings = carbon + 1 + (nitrogen - hydrogen) / 2
+    strain = max(RING_J * min(rings, RINGS_COUNTED), STRAIN * estimate if rings > RINGS_COUNTED else 0.0)
+    return estimate + NITROGEN_J * nitrogen + max(LEAST_MARGIN_J, peroxide, strain)
 
 
 def _check_oxygen(sheet: Sheet, energy_J: float, is_guess: bool, notices: list[Notice]) -> None:

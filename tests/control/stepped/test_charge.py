@@ -40,6 +40,13 @@ def check(formula, mass_g, **compound):
         ("C4H10O2", -294),  # tert-butyl hydroperoxide
         ("C8H8", 541),  # cubane
         ("C7H8", 302),  # quadricyclane
+        ("C2H4O", -78),  # oxirane
+        ("C3H6O", -111),  # oxetane
+        ("C5H8", 158),  # spiropentane
+        ("C5H6", 261),  # cyclopropylacetylene
+        ("C4H4O", -62),  # furan
+        ("CH4O", -239),  # methanol
+        ("C2H6O", -203),  # dimethyl ether
     ],
 )
 def test_a_charge_just_over_the_limit_is_refused_by_its_formula_alone(formula, formation):
@@ -56,7 +63,7 @@ def test_an_ordinary_charge_of_26_kJ_needs_no_energy(formula, formation):
 
 
 def test_one_oxygen_makes_no_peroxide_and_a_chain_no_cage():
-    assert check("C4H10O", 0.97 * LIMIT_KJ / heat_kJ_per_g("C4H10O", -327)) < LIMIT_KJ * 1000
+    assert check("C4H10O", 0.95 * LIMIT_KJ / heat_kJ_per_g("C4H10O", -327)) < LIMIT_KJ * 1000
 
 
 def test_a_charge_that_the_formula_cannot_bound_needs_its_energy():
