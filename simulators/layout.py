@@ -16,7 +16,6 @@ from bombcal.simulators.wire.ports import Port, SerialPort, TcpPort
 Table = dict[str, Any]
 BUS_LINKS = ("prologix-ethernet", "prologix-usb", "ar488", "vxi-11")
 _USB_ADAPTERS = {"prologix-usb": Prologix, "ar488": Ar488}
-LINKS = (*BUS_LINKS, "serial", "socket")
 _JACKET_ADDRESS, _RELAYS_ADDRESS = 23, 5
 _TIMEOUT = "2 s"
 _PROBE = {

@@ -20,6 +20,7 @@ MISFIRE_ADVICE = (
     "The charge may still be live. Stand clear, switch off the ignition unit and wait at least 10 minutes. "
     "Never fire it again: vent the bomb before you open it. Then run `bombcal acknowledge`."
 )
+LOST_CHARGE = f"{LOST_TRACK} {MISFIRE_ADVICE}"
 
 
 class Alarms:

@@ -3,7 +3,7 @@
 import logging
 
 from bombcal.daemon.control import admission, alarms
-from bombcal.daemon.control.alarms import LOST_TRACK
+from bombcal.daemon.control.alarms import LOST_CHARGE, LOST_TRACK
 from bombcal.daemon.control.bench import Bench
 from bombcal.daemon.control.instruments.switches import HEATER, IGNITION
 from bombcal.daemon.control.run.button import LONGEST_WAIT_S
@@ -41,12 +41,12 @@ def recover(bench: Bench) -> Run | None:
         if has_ended(state):
             _end(bench, row, state, MESSAGES[state].format(not_fired=not_fired(bench)))
         elif row is not unfinished[-1] or (resumed := _try_to_resume(bench, row, held)) is None:
-            bench.alarms.latch(alarms.MISFIRE, f"{LOST_TRACK} {alarms.MISFIRE_ADVICE}", row.id)
+            bench.alarms.latch(alarms.MISFIRE, LOST_CHARGE, row.id)
             _end(bench, row, advance(state, Event.FAULT), LOST_TRACK)
     guards = bench.memory.guards
     if guards.live_run not in (None, resumed and resumed.progress.run):
         # The database was replaced, or never learnt how the run ended.
-        bench.alarms.latch(alarms.MISFIRE, f"{LOST_TRACK} {alarms.MISFIRE_ADVICE}", None)
+        bench.alarms.latch(alarms.MISFIRE, LOST_CHARGE, None)
         bench.memory.note(live_run=None)
     bench.journal.write(lambda session: logbook.reserve_run_numbers(session, guards.last_run))
     return resumed

@@ -50,7 +50,7 @@ def _dangers(database: Path) -> list[Alarm]:
         database, "SELECT kind, message FROM faults WHERE acknowledged_at IS NULL ORDER BY id"
     )
     if backups.ask(database, "SELECT id FROM runs WHERE state IN ('firing', 'main')"):
-        found.append((alarms.MISFIRE, f"{alarms.LOST_TRACK} {alarms.MISFIRE_ADVICE}"))
+        found.append((alarms.MISFIRE, alarms.LOST_CHARGE))
     return [Alarm(kind=kind, message=message) for kind, message in found]
 
 
