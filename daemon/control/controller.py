@@ -192,9 +192,11 @@ class Controller:
         bench = self.bench
         now, progress, latest, faults = bench.clock.now(), bench.progress, bench.latest, bench.alarms.latched
         status = progress.describe(now) if progress else IDLE
+        start_waiting = bool(self._requests) and not progress
         return {
             **status,
-            "notice": WAITING_START if self._requests and not progress else status["notice"],
+            "start_waiting": start_waiting,
+            "notice": WAITING_START if start_waiting else status["notice"],
             "stand_clear": status["stand_clear"] or any(alarm.kind == MISFIRE for alarm in faults),
             "temperature_C": latest and latest.temperature_C,
             "jacket_C": latest and latest.jacket_C,

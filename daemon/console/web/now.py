@@ -3,6 +3,7 @@
 import hashlib
 import threading
 import time
+from collections.abc import Callable
 from datetime import datetime
 from statistics import linear_regression
 from typing import Any
@@ -63,11 +64,16 @@ class Poll:
 
 
 def abort(visit: Visit) -> Response:
-    run = whole_number(visit.form.get("run"), "The run to abort")
+    typed = visit.form.get("run")
+    run = None if typed == "waiting" else whole_number(typed, "The run to abort")
+    if run is None and _status_shows(visit, lambda status: status["fired_s"] is not None):
+        # The button is from an old page, and the sample is spent.
+        message = "That start is no longer waiting, and a run has fired since. Use that run's own button."
+        return visit.page("problem.html", 409, heading="NOT ABORTED", message=message, waits=False)
     try:
         answer = visit.change("abort", run=run)
     except BombcalError as error:
-        if _is_idle(visit):
+        if _status_shows(visit, status_words.is_idle):
             return see("/")
         message = f"{error} To be sure that it cannot fire, switch off the ignition unit's supply."
         return visit.page("problem.html", 503, heading="NOT ABORTED", message=message, waits=False)
@@ -84,9 +90,9 @@ def acknowledge(visit: Visit) -> Response:
     return see("/")
 
 
-def _is_idle(visit: Visit) -> bool:
+def _status_shows(visit: Visit, condition: Callable[[Json], bool]) -> bool:
     try:
-        return visit.glance("status")["run"] is None
+        return condition(visit.glance("status"))
     except BombcalError:
         return False
 

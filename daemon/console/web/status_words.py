@@ -21,6 +21,8 @@ def state(status: Json | None) -> str:
         return "Not connected"
     if status["run"] is None and status["faults"]:
         return "Stopped by a fault"
+    if status.get("start_waiting"):
+        return "A start is waiting"
     if status["run"] is None and any(status["problems"].values()):
         return "Not ready"
     return STATE_WORDS.get(status["state"], str(status["state"]))
@@ -29,7 +31,13 @@ def state(status: Json | None) -> str:
 def tone(status: Json | None) -> str:
     if status is None or status["faults"]:
         return "bad"
-    return "caution" if any(status["problems"].values()) else "busy" if status["run"] else "good"
+    if any(status["problems"].values()):
+        return "caution"
+    return "good" if is_idle(status) else "busy"
+
+
+def is_idle(status: Json) -> bool:
+    return status["run"] is None and not status.get("start_waiting")
 
 
 def run_tone(run_state: str) -> str:

@@ -6,7 +6,7 @@ import pytest
 import tomli_w
 
 from support.archive import AWKWARD_NAME, calibration, exp02_columns
-from support.lab import Lab, exp02_sheet, open_sheet
+from support.lab import Lab, exp02_sheet, open_sheet, write_lock
 from support.web import Site
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -161,9 +161,26 @@ def test_firing_is_watched_through_a_misfire_and_lost_connections(lab, site, pag
     lab.start(endless_burn)
     expect(page.locator("#curve text.ignition")).to_have_text("fired")
     expect(page.locator(".reading")).to_contain_text("25.")
+    old_button = site.post("/abort", {"run": "waiting"})
+    assert old_button.code == 409 and "NOT ABORTED" in old_button.text
     button(page, "Abort run").click()
     expect(page.get_by_text("The bomb had been fired.")).to_be_visible()
     assert lab.ignitions() == fired + 2
+
+
+def test_a_start_that_waits_for_the_database_is_aborted_from_the_page(lab, site, page):
+    fired = lab.ignitions()
+    page.goto(site.url)
+    with write_lock(lab.database):
+        # Each waits out its own time for the lock, so one is still there for a slow browser.
+        replies = [lab.send("start", sheet=open_sheet()) for _ in range(6)]
+        expect(page.get_by_role("heading", name="A start is waiting")).to_be_visible()
+        with page.expect_response("**/abort"):
+            button(page, "Abort the start").click()
+    assert "cancelled by web" in [reply() for reply in replies][-1]["error"]["message"]
+    lab.until(lambda status: status["run"] is None)
+    expect(button(page, "Abort")).to_be_hidden()
+    assert lab.ignitions() == fired
 
 
 def test_a_series_is_made_on_a_phone_and_names_stay_text(lab, site, page):

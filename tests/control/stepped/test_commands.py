@@ -14,7 +14,7 @@ from support.lab import open_sheet, wait_for, write_lock
 
 def test_an_abort_cancels_a_start_that_has_arrived_and_its_resending(rig):
     with rig.serve().controller.expecting() as request:
-        assert "start is waiting" in rig.status["notice"]
+        assert "start is waiting" in rig.status["notice"] and rig.status["start_waiting"]
         assert rig.controller.abort("a test") == (None, True)
         with pytest.raises(BombcalError, match="cancelled by a test"):
             rig.controller.start(request, open_sheet(), "sheet", "someone", None, "once")
