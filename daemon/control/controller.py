@@ -192,7 +192,7 @@ class Controller:
         bench = self.bench
         now, progress, latest, faults = bench.clock.now(), bench.progress, bench.latest, bench.alarms.latched
         status = progress.describe(now) if progress else IDLE
-        start_waiting = bool(self._requests) and not progress
+        start_waiting = not progress and any(self._aborter_of(each) is None for each in [*self._requests])
         return {
             **status,
             "start_waiting": start_waiting,

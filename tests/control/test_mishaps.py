@@ -202,7 +202,9 @@ def test_a_start_that_is_interrupted_while_it_waits_is_cancelled(lab):
         lab.until(lambda status: "start is waiting" in (status["notice"] or ""))
         lab._processes[-1].send_signal(signal.SIGINT)
         lab._processes[-1].wait()
-    lab.until(lambda status: not status["notice"])
+        lab.until(lambda status: not status["start_waiting"])
+    # Commands take turns, so once this is answered the start has had its own.
+    lab.call("check", sheet=exp02_sheet())
     assert_nothing_ran(lab)
 
 

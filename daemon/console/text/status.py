@@ -13,10 +13,18 @@ _FIRED = {
 }
 
 
+def state_in_words(status: Json) -> str:
+    if status["run"] is None and status["faults"]:
+        return "Stopped by a fault"
+    if status.get("start_waiting"):
+        return "A start is waiting"
+    if status["run"] is None and any(status["problems"].values()):
+        return "Not ready"
+    return STATE_WORDS.get(status["state"], str(status["state"]))
+
+
 def describe_status(status: Json) -> str:
-    barred = status["faults"] and not status["run"]
-    words = "Stopped by a fault" if barred else STATE_WORDS.get(status["state"], "")
-    rows = [("State", f"{words} ({status['state']})")]
+    rows = [("State", f"{state_in_words(status)} ({status['state']})")]
     if status["run"]:
         rows.append(("Run", f"{status['run']}, {status['name']}"))
         gaps = f", {status['gaps']} missed" if status["gaps"] else ""

@@ -3,6 +3,7 @@
 from bombcal.daemon.console.client import Json
 from bombcal.daemon.console.text.archive import how_far_behind as how_far_behind
 from bombcal.daemon.console.text.runs import STATE_WORDS, minutes
+from bombcal.daemon.console.text.status import state_in_words
 
 STAGES = {
     "Prepare": ("scheduled", "checking", "heating", "settling"),
@@ -17,15 +18,7 @@ _ENDINGS = {"finished": "good", "unreduced": "caution", "misfire": "bad", "faile
 
 
 def state(status: Json | None) -> str:
-    if status is None:
-        return "Not connected"
-    if status["run"] is None and status["faults"]:
-        return "Stopped by a fault"
-    if status.get("start_waiting"):
-        return "A start is waiting"
-    if status["run"] is None and any(status["problems"].values()):
-        return "Not ready"
-    return STATE_WORDS.get(status["state"], str(status["state"]))
+    return "Not connected" if status is None else state_in_words(status)
 
 
 def tone(status: Json | None) -> str:

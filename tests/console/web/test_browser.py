@@ -175,11 +175,11 @@ def test_a_start_that_waits_for_the_database_is_aborted_from_the_page(lab, site,
         # Each waits out its own time for the lock, so one is still there for a slow browser.
         replies = [lab.send("start", sheet=open_sheet()) for _ in range(6)]
         expect(page.get_by_role("heading", name="A start is waiting")).to_be_visible()
-        with page.expect_response("**/abort"):
-            button(page, "Abort the start").click()
+        assert "A start is waiting (idle)" in lab.command("status").stdout
+        button(page, "Abort the start").click()
+        expect(page.get_by_role("heading", name="Not ready")).to_be_visible()
     assert "cancelled by web" in [reply() for reply in replies][-1]["error"]["message"]
     lab.until(lambda status: status["run"] is None)
-    expect(button(page, "Abort")).to_be_hidden()
     assert lab.ignitions() == fired
 
 

@@ -16,6 +16,7 @@ def test_an_abort_cancels_a_start_that_has_arrived_and_its_resending(rig):
     with rig.serve().controller.expecting() as request:
         assert "start is waiting" in rig.status["notice"] and rig.status["start_waiting"]
         assert rig.controller.abort("a test") == (None, True)
+        assert not rig.status["start_waiting"] and rig.status["notice"] is None
         with pytest.raises(BombcalError, match="cancelled by a test"):
             rig.controller.start(request, open_sheet(), "sheet", "someone", None, "once")
     assert rig.controller.abort("a test") == (None, False)
