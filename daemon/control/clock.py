@@ -5,6 +5,8 @@ import time
 from pathlib import Path
 from typing import Protocol
 
+LAST_STRETCH_S = 0.02
+
 
 class Clock(Protocol):
     speed: float
@@ -37,8 +39,11 @@ class MonotonicClock:
 
     def sleep_until(self, moment: float, wake: threading.Event | None = None) -> None:
         wake = wake or threading.Event()
-        while (remaining := moment - self.now()) > 0 and not wake.wait(remaining):
-            pass
+        # A time-out begins only once the interpreter has been handed on. The journal's thread may take the
+        # core just then, which makes the wait end late; so the last stretch is measured afresh.
+        while (remaining := moment - self.now()) > 0:
+            if wake.wait(remaining - LAST_STRETCH_S if remaining > LAST_STRETCH_S else remaining):
+                return
 
     def mark(self, *, in_run: bool) -> None:
         """Real time passes alike in and between runs."""

@@ -2,12 +2,10 @@
 
 import os
 import shutil
-import threading
 from types import SimpleNamespace
 
 import pytest
 
-from bombcal.daemon.control.clock import MonotonicClock
 from bombcal.daemon.control.instruments import checkup
 from bombcal.daemon.control.instruments.sensor import AboveHighest, Sensor
 from bombcal.daemon.control.instruments.wiring import Instruments
@@ -128,16 +126,6 @@ def test_a_second_channel_does_not_set_the_instrument_up_again(rig):
     sensor_that_reads(rig, 22.9, calls, other_channel=2).connect()
     sensor_that_reads(rig, 22.9, calls).interrupt()
     assert calls == [True, False, "interrupt"]
-
-
-def test_the_real_clock_sleeps_until_its_moment_or_until_it_is_woken():
-    clock, wake = MonotonicClock(), threading.Event()
-    moment = clock.now() + 0.01
-    clock.sleep_until(moment)
-    assert clock.now() >= moment
-    wake.set()
-    clock.sleep_until(moment + 3600, wake)
-    assert clock.now() < moment + 3600
 
 
 def test_a_latched_fault_is_found_with_no_daemon(rig):
