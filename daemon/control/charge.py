@@ -114,8 +114,10 @@ def _most_J_per_mol(atoms: Atoms) -> float:
     # The estimate already takes no credit for the oxygen that nitro groups could hold.
     peroxide = PEROXIDE_J * max(oxygen - 2 * nitrogen, 0.0) if oxygen >= 2 else 0.0
     rings = carbon + 1 + (nitrogen - hydrogen) / 2
-    strain = max(RING_J * min(rings, RINGS_COUNTED), STRAIN * estimate if rings > RINGS_COUNTED else 0.0)
-    return estimate + NITROGEN_J * nitrogen + max(LEAST_MARGIN_J, peroxide, strain)
+    # With sulfur it would refuse sound charges of thiophenes, the method's worked example among them.
+    small_rings = 0.0 if atoms.get("S") else RING_J * min(rings, RINGS_COUNTED)
+    cage = STRAIN * estimate if rings > RINGS_COUNTED else 0.0
+    return estimate + NITROGEN_J * nitrogen + max(LEAST_MARGIN_J, peroxide, small_rings, cage)
 
 
 def _check_oxygen(sheet: Sheet, energy_J: float, is_guess: bool, notices: list[Notice]) -> None:
