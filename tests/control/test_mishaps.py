@@ -65,19 +65,19 @@ def test_status_and_abort_do_not_need_the_configuration(lab, mishap):
     assert "Run 1: aborted" in lab.command("abort").stdout and lab.ignitions() == 0
 
 
-def stall_in_the_initial_period(lab, for_s):
+def stall_in_the_initial_period(lab, for_s, *options):
     """The run's end, and the simulated time at which the daemon woke."""
-    run = (
-        lab.simulate(speed=100, replay=None).serve().start(open_sheet(readings_before=12, readings_after=12))
-    )
+    lab.simulate(*options, speed=100, replay=None).serve()
+    run = lab.start(open_sheet(readings_before=12, readings_after=12))
     lab.until(lambda status: status["readings"] >= 2)
     with lab.stalled(for_s):
         woke = lab.clock.now()
     return lab.finish(run), woke
 
 
-def test_a_daemon_that_was_stopped_past_the_silence_limit_does_not_fire(lab):
-    run, _ = stall_in_the_initial_period(lab, 240)
+@pytest.mark.parametrize("pacing", ["host", "instrument"])
+def test_a_daemon_that_was_stopped_past_the_silence_limit_does_not_fire(lab, pacing):
+    run, _ = stall_in_the_initial_period(lab, 240, "--pacing", pacing)
     assert run["state"] == "failed" and "held up" in run["message"] and lab.ignitions() == 0
 
 

@@ -25,6 +25,9 @@ LISTEN_EARLY_S = 1.0
 POLL_S = 0.05
 # A relay's release that falls closer than this to a reading is done beside it, not before it.
 RELEASE_TAKES_S = 0.5
+# After a longer hold-up, a self-paced instrument's value can no longer be dated by counting.
+LONGEST_OUT_OF_TOUCH_S = 30.0
+HELD_UP = "The daemon was stopped or held up."
 
 
 class Woken(Exception):
@@ -60,6 +63,8 @@ class Sampler:
         self._on_hold_up = on_hold_up
         self._worker = Worker()
         self._connected = self._in_step = self._held_up = False
+        self._asked_at = math.inf
+        """When the instrument's call began. While the worker only waits for its moment, it is not hung."""
         self.problem: str | None = None
         self.above_highest = False
         self.busy_until = -math.inf
@@ -74,6 +79,7 @@ class Sampler:
 
     def connect(self) -> str:
         self.forget_connection()
+        self._asked_at = self._clock.now()
         description = self._supervised(self.thermometer.connect)
         self._connected = True
         return description
@@ -89,7 +95,8 @@ class Sampler:
             if not self._connected:
                 self._reconnect(begin)
             self.release_relays_before(begin - RELEASE_TAKES_S)
-            sample = self._supervised(lambda: self._read_at(begin), begin)
+            self._asked_at = math.inf
+            sample = self._supervised(lambda: self._read_at(begin))
             if self.thermometer.paced_by_instrument:
                 sample = self._dated_by_pace(sample, due)
         except InstrumentError as error:
@@ -130,7 +137,9 @@ class Sampler:
         # The worker does the waiting, so that no hand-over between threads lies between deadline and reading.
         self.sleep_until(begin)
         moment, dial = self._clock.now(), self.thermometer.dial_ohms
-        self._held_up = moment > begin + LISTEN_EARLY_S
+        if self.thermometer.paced_by_instrument and moment > begin + LONGEST_OUT_OF_TOUCH_S:
+            raise InstrumentError(HELD_UP)
+        self._asked_at, self._held_up = moment, moment > begin + LISTEN_EARLY_S
         value = self.thermometer.read()
         if self.thermometer.dated_on_arrival:
             moment = self._clock.now() - self.delay_s
@@ -143,9 +152,9 @@ class Sampler:
             return replace(sample, moment=due + (sample.moment - due) // count_s * count_s)
         return sample
 
-    def _supervised(self, call: Callable[[], T], begin: float = 0.0) -> T:
+    def _supervised(self, call: Callable[[], T]) -> T:
         try:
-            return self._await(self._worker.submit(call), begin)
+            return self._await(self._worker.submit(call))
         except (Overflow, Woken):
             raise
         except Exception as error:
@@ -155,18 +164,19 @@ class Sampler:
             log.exception("a driver failed in an unforeseen way")
             raise InstrumentError(f"The driver failed: {error!r}") from error
 
-    def _await(self, future: Future[T], begin: float) -> T:
-        hung_at = max(begin, self._clock.now()) + self.thermometer.longest_call_s
+    def _await(self, future: Future[T]) -> T:
         while True:
             woken, polled = self._wake.is_set(), time.monotonic()
             self.heartbeat = polled
             done = wait([future], POLL_S).done
-            self._held_up |= time.monotonic() - polled > LISTEN_EARLY_S
+            held_up = time.monotonic() - polled > LISTEN_EARLY_S
+            self._held_up |= held_up
             if done:
                 return future.result()
             self._switches.release_due()
-            if woken or self._clock.now() > hung_at:
+            if woken or self._clock.now() > self._asked_at + self.thermometer.longest_call_s:
                 self.thermometer.interrupt()
                 self.forget_connection()
                 self._worker = self._worker.replaced()
-                raise Woken if woken else InstrumentError("The thermometer's call never returned.")
+                cause = HELD_UP if held_up else "The thermometer's call never returned."
+                raise Woken if woken else InstrumentError(cause)

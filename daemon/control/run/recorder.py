@@ -4,7 +4,7 @@ from dataclasses import asdict
 from functools import partial
 
 from bombcal.daemon.control.bench import Bench
-from bombcal.daemon.control.instruments.sampler import Sample, Woken
+from bombcal.daemon.control.instruments.sampler import HELD_UP, Sample, Woken
 from bombcal.daemon.control.run.progress import Progress
 from bombcal.daemon.control.run.trace import Trace
 from bombcal.daemon.engine.notices import Notice, assumed, doubt
@@ -128,7 +128,7 @@ class Recorder:
             if bench.switches.busy_until > due:
                 return f"The relay board took too long. {bench.switches.problem or ''}".strip()
             bench.vigil.note_hold_up()
-        return "The daemon was stopped or held up."
+        return HELD_UP
 
     def _due(self) -> float:
         if self._bench.sampler.thermometer.paced_by_instrument:
